@@ -74,7 +74,7 @@ class Engine:
         started = perf_counter()
         request.check(self._limits.query_bytes)
         with self._backlog.holding(request.text):
-            found = self._dataset(dataset)
+            found = self.dataset(dataset)
             plan = await make_plan(found, request, self._limits.depth, self._origin(dataset, request))
         self._events.publish(QueryPlanned(dataset, perf_counter() - started))
         if plan.rewriting:
@@ -103,7 +103,7 @@ class Engine:
     async def olap(self, dataset: str, request: Request, step: OlapStep) -> str:
         """The HIFUN text that is one step on from the request's. The store gets only look-ups."""
         request.check(self._limits.query_bytes)
-        found = self._dataset(dataset)
+        found = self.dataset(dataset)
         dialect = found.dialect or await found.find_dialect()
         environment = environment_for(found, request, dialect, graphs_for(found, request), self._limits.depth)
         with self._backlog.holding(request.text):
@@ -113,7 +113,7 @@ class Engine:
 
     async def describe(self, dataset: str, of_class: str | None = None) -> Profile:
         """What the dataset holds, or the members of one class, and queries worth trying."""
-        return await describe(self._dataset(dataset), of_class)
+        return await describe(self.dataset(dataset), of_class)
 
     def page(
         self, plan: Plan, format: Format, *, offset: int, size: int, mark: str = ""
@@ -125,14 +125,14 @@ class Engine:
     async def update(self, dataset: str, request: Request) -> None:
         """Whether the client may write is for the caller to have checked."""
         request.check(self._limits.query_bytes)
-        found = self._dataset(dataset)
+        found = self.dataset(dataset)
         with self._backlog.holding(request.text):
             update = await prepare_update(found, request, self._limits.depth)
         await found.update(Graphs(request.default_graphs, request.named_graphs), update)
 
     async def check(self, dataset: str) -> Finding:
         """Try the dataset's store. Raises what a query on it would."""
-        found = self._dataset(dataset)
+        found = self.dataset(dataset)
         dialect = await found.find_dialect()
         graphs = Graphs(tuple(found.settings.default_graph))
         return Finding(dialect.name, bool(await found.select(graphs, parse_query(_ANY_TRIPLE))))
@@ -145,12 +145,12 @@ class Engine:
     def _origin(self, dataset: str, request: Request) -> Origin | None:
         if request.vocabulary is None or request.vocabulary == dataset:
             return None
-        source = self._dataset(request.vocabulary)
+        source = self.dataset(request.vocabulary)
         self._vocabularies.require(source.name, dataset)
         bridges = self._config.bridges_between(source.name, dataset)
-        return Origin(source, tuple(map(self._dataset, bridges)), self._vocabularies)
+        return Origin(source, tuple(map(self.dataset, bridges)), self._vocabularies)
 
-    def _dataset(self, name: str) -> Dataset:
+    def dataset(self, name: str) -> Dataset:
         if name not in self._datasets:
             raise self.unknown_dataset(name)
         return self._datasets[name]
