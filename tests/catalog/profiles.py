@@ -26,7 +26,7 @@ def profile(dataset, of_class=None, **effort):
 def _profile(dataset, of_class, **effort):
     # Time enough for a machine under load, where the usual bound would turn a whole scan into a sample.
     effort = Effort(**{"seconds": 300} | effort)
-    return dataset.wait(describe(dataset.engine._dataset("d"), of_class, effort=effort))
+    return dataset.wait(describe(dataset.engine.dataset("d"), of_class, effort=effort))
 
 
 def by_name(items):

@@ -158,7 +158,7 @@ def test_a_store_that_turns_down_a_long_scan_is_sampled(embedded, demo, refusal)
     async def rows(table):
         if any(isinstance(node, algebra.Slice) and node.limit > 1001 for node in walk(table)):
             raise refusal
-        return await dataset.engine._dataset("d").knowledge(Graphs()).catalog.rows(table)
+        return await dataset.engine.dataset("d").knowledge(Graphs()).catalog.rows(table)
 
     found = dataset.wait(classes_in(Survey(rows, Effort(sampled=1000, seconds=300))))
     assert found.sampled
