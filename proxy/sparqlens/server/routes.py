@@ -8,7 +8,6 @@ from typing import Self
 
 from aiohttp import web
 
-from sparqlens import __version__
 from sparqlens.config import Config
 from sparqlens.engine import Engine
 from sparqlens.errors import NotFound, Overloaded
@@ -17,11 +16,12 @@ from sparqlens.server.access import Access
 from sparqlens.server.cache import Cache
 from sparqlens.server.exchange import Exchange
 from sparqlens.server.metrics import Metrics
-from sparqlens.server.protocol import Protocol
+from sparqlens.server.workbench import STATIC, Workbench, WorkbenchProtocol
 from sparqlens.text import nearest
 
 _READ = ("GET", "HEAD", "OPTIONS")
 _READ_OR_POST = ("GET", "HEAD", "POST", "OPTIONS")
+_POST = ("POST", "OPTIONS")
 _TEXT = {"Content-Type": "text/plain; charset=utf-8"}
 
 
@@ -44,9 +44,12 @@ class Routes:
         self._cache = Cache(config, events) if config.cache else None
         self._metrics = metrics
         self._ready = ready
-        protocol = Protocol(config, engine, self._cache, ready)
+        protocol = WorkbenchProtocol(config, engine, self._cache, ready)
+        workbench = Workbench(config)
+        self._files = Route(STATIC, workbench.file)
         routes = [
-            Route("/", self._index),
+            Route("/", workbench.page),
+            Route("/datasets", workbench.datasets),
             Route("/healthz", self._health),
             Route("/readyz", self._readiness),
             Route("/metrics", self._scrape),
@@ -55,7 +58,8 @@ class Routes:
         for name in self._datasets:
             routes.append(Route(f"/{name}/sparql", protocol.sparql, _READ_OR_POST, name))
             routes.append(Route(f"/{name}/explain", protocol.explain, _READ_OR_POST, name))
-            routes.append(Route(f"/{name}/olap", protocol.olap, ("POST", "OPTIONS"), name))
+            routes.append(Route(f"/{name}/olap", protocol.olap, _POST, name))
+            routes.append(Route(f"/{name}/outline", protocol.outline, _POST, name))
         self._by_path = {route.path: route for route in routes}
 
     async def __aenter__(self) -> Self:
@@ -68,13 +72,14 @@ class Routes:
             await self._cache.close()
 
     def find(self, path: str) -> Route | None:
-        return self._by_path.get(path.removesuffix("/") or "/")
+        route = self._by_path.get(path.removesuffix("/") or "/")  # first, as a dataset may be named `static`
+        return route or (self._files if path.startswith(STATIC) else None)
 
     def not_found(self, path: str) -> NotFound:
         """It suggests only what needs no token."""
         path = path[:200]
         match path.strip("/").split("/"):
-            case [name, "sparql" | "explain" | "olap"] if name not in self._datasets:
+            case [name, "sparql" | "explain" | "olap" | "builder"] if name not in self._datasets:
                 return self._anyone.unknown_dataset(name, self._datasets)
         routes = self._by_path.values()
         shown = [
@@ -83,18 +88,6 @@ class Routes:
         near = nearest(path, shown)
         way_out = f"Did you mean {near[0]}?" if near else "Queries go to /sparql."
         return NotFound(f"There is nothing at {path!r}. {way_out}", suggestions=near)
-
-    async def _index(self, exchange: Exchange) -> web.StreamResponse:
-        caller, first = exchange.caller, self._datasets[0]
-        lines = [f"sparqlens {__version__}", ""]
-        if names := list(filter(caller.may_read, self._datasets)):
-            lines.append("Send SPARQL or HIFUN as `query=` to:")
-            lines += [f"  /{name}/sparql   (/{name}/explain shows the plan)" for name in names]
-        else:
-            lines.append("The datasets need a token that may read them.")
-        alias = f"/sparql is /{first}/sparql. " if caller.may_read(first) else ""
-        lines += ["", f"{alias}See also /healthz, /readyz and /metrics.", ""]
-        return exchange.reply("\n".join(lines).encode(), _TEXT | caller.privacy)
 
     async def _health(self, exchange: Exchange) -> web.StreamResponse:
         return exchange.reply(b"ok\n", _TEXT)

@@ -1,0 +1,42 @@
+"""The page's own files, ready to send."""
+
+import gzip
+import hashlib
+import html
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+JAVASCRIPT = "text/javascript; charset=utf-8"
+
+_FOLDER = Path(__file__).parent
+_TYPES = {"js": JAVASCRIPT, "css": "text/css; charset=utf-8", "svg": "image/svg+xml"}
+# No dot but the last, so a name can't lead out of the folder.
+_NAME = re.compile(rf"(?:[\w-]{{1,50}}/){{0,3}}[\w-]{{1,50}}\.({'|'.join(_TYPES)})", re.ASCII)
+
+
+@dataclass(frozen=True, slots=True)
+class File:
+    body: bytes
+    packed: bytes  # by gzip
+    content_type: str
+    tag: str
+
+    @classmethod
+    def of(cls, body: bytes, content_type: str) -> Self:
+        tag = hashlib.sha256(body).hexdigest()[:32]
+        return cls(body, gzip.compress(body, 6, mtime=0), content_type, tag)
+
+
+def static_file(name: str) -> File | None:
+    if not (match := _NAME.fullmatch(name)) or not (path := _FOLDER / "static" / name).is_file():
+        return None
+    return File.of(path.read_bytes(), _TYPES[match[1]])
+
+
+def page(endpoints: str) -> File:
+    """`endpoints` is the text for a client that runs no script."""
+    template = (_FOLDER / "page.html").read_text(encoding="utf-8")
+    text = template.replace("{endpoints}", html.escape(endpoints, quote=False))
+    return File.of(text.encode(), "text/html; charset=utf-8")

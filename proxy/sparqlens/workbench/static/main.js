@@ -1,0 +1,3 @@
+import { Shell } from "./lib/shell.js";
+
+new Shell().start(document.body);
