@@ -1,6 +1,7 @@
 """Every way in which sparqlens says no. `docs/errors.md` lists the codes."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 
@@ -156,3 +157,26 @@ class Overloaded(_TryLater):
 
 class Timeout(SparqlensError):
     status, code = 504, "timeout"
+
+
+def from_problem(status: int, headers: Mapping[str, str], body: bytes) -> SparqlensError | None:
+    """The error that a sparqlens reports in this response, or None if the response is another's."""
+    if not headers.get("Content-Type", "").startswith("application/problem+json"):
+        return None
+    try:
+        problem = json.loads(body)
+        kind = UrlTooLong if status == UrlTooLong.status else _BY_CODE[problem["code"]]
+        error = kind(str(problem["detail"]))
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+    error.line, error.column, error.suggestions = map(problem.get, ("line", "column", "suggestions"))
+    if isinstance(error, _TryLater) and (seconds := headers.get("Retry-After", "")).isdecimal():
+        error.retry_after = int(seconds)
+    return error
+
+
+_BY_CODE = {
+    kind.code: kind
+    for kind in (*SparqlensError.__subclasses__(), *_TryLater.__subclasses__())
+    if kind is not _TryLater
+}

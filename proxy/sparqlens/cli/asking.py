@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Self
 
 from sparqlens.cli.messages import complain, excerpt, printable, printable_lines
-from sparqlens.cli.output import Write, open_output
 from sparqlens.cli.source import Source, only
 from sparqlens.cli.table import as_table
 from sparqlens.config import Limits, check_dataset_options
 from sparqlens.engine import Engine, Plan, Request
 from sparqlens.engine.request import query_too_large
 from sparqlens.errors import BadRequest, ConfigError, SparqlensError
+from sparqlens.results.files import Write, open_output
 from sparqlens.results.formats import Format, find_format
 from sparqlens.text import decode, did_you_mean, read_bytes, unify_line_ends
 from sparqlens.vocab.rewriting import Rewriting

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from sparqlens.cli.output import open_output
 from sparqlens.errors import ConfigError, SparqlensError
+from sparqlens.results.files import open_output
 
 # Control characters, and those that break a line or reorder its text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")

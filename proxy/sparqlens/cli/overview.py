@@ -12,11 +12,11 @@ from rich.cells import cell_len
 from sparqlens.catalog.cubes import Component, Cube
 from sparqlens.catalog.profile import RESOURCE, Class, Property
 from sparqlens.cli.messages import printable
-from sparqlens.cli.output import open_output
 from sparqlens.cli.source import Source, only
 from sparqlens.engine import Engine
 from sparqlens.engine.describing import Profile
 from sparqlens.errors import ConfigError
+from sparqlens.results.files import open_output
 from sparqlens.text import did_you_mean
 from sparqlens.upstream.embedded.datafile import is_data_file
 

@@ -10,11 +10,11 @@ from rich.console import Console
 from rich.progress import Progress
 
 from sparqlens.cli.messages import say
-from sparqlens.cli.output import open_output
 from sparqlens.config import load_config
 from sparqlens.engine import Engine
 from sparqlens.engine.evaluation import Pair, evaluate
 from sparqlens.errors import ConfigError, SparqlensError
+from sparqlens.results.files import open_output
 from sparqlens.text import did_you_mean
 from sparqlens.vocab.quality import training
 from sparqlens.vocab.quality.outcomes import Outcome, Summary

@@ -11,6 +11,7 @@ from sparqlens import config
 from sparqlens.errors import Forbidden, Incomplete, Timeout, UpstreamFailed
 from sparqlens.events import AnswerIncomplete, Events, PageFetched, UpstreamFinished
 from sparqlens.results.formats import Format, formats_for
+from sparqlens.results.relay import RELAYED_FORMATS
 from sparqlens.results.rows import Row, to_term
 from sparqlens.sparql.printer import print_query, print_update
 from sparqlens.sparql.scope import columns
@@ -47,7 +48,8 @@ class Page:
 class Store:
     """`url` gives the address of a store that may move, as the embedded one does when it is restarted.
 
-    `name` is the dataset's, for the events.
+    `name` is the dataset's, for the events. `for_user` says that the caller is no proxy but the user's own
+    program, to which a sparqlens at the address is more than a store: see `is_proxy`.
     """
 
     def __init__(
@@ -57,15 +59,17 @@ class Store:
         events: Events,
         *,
         name: str = "",
+        caps: paging.Caps | None = None,
+        for_user: bool = False,
     ) -> None:
         self._settings = settings
         self._name = name
         self._url = url
         self._events = events
         pause = Pause()
-        self._transport = Transport(settings.auth, self._report_request, pause)
+        self._transport = Transport(settings.auth, self._report_request, pause, for_user=for_user)
         self._updates = Transport(settings.auth, self._report_request, pause, once=True)
-        self._caps = paging.Caps(settings.max_rows)
+        self._caps = caps or paging.Caps(settings.max_rows)
         self._dialect: Dialect | None = None
         self._probe: asyncio.Task[Dialect] | None = None
         if settings.dialect in DIALECTS:
@@ -83,6 +87,11 @@ class Store:
             await asyncio.wait([self._probe])
         await self._transport.close()
         await self._updates.close()
+
+    @property
+    def is_proxy(self) -> bool:
+        """Whether a sparqlens has answered. It pages and mends for its store, whose dialect is `dialect`."""
+        return self._transport.met_proxy
 
     async def dialect(self) -> Dialect:
         """The configured dialect, or the one that the store shows. A failed probe is tried again."""
@@ -172,12 +181,14 @@ class Store:
     ) -> AsyncGenerator[bytes, None]:
         source = await self._source(graphs, format)
         dialect, question = source.dialect, Question(None if isinstance(query, str) else query, format)
-        exact = format in dialect.exact_formats and _has_rows(question) and not self._settings.max_rows
+        exact_formats = RELAYED_FORMATS if self.is_proxy else dialect.exact_formats
+        exact = format in exact_formats and _has_rows(question) and not self._settings.max_rows
         accept = format.media_type if exact else _accept(format)
         with self._reporting_cuts(), ExitStack() as cleanup:
             async with self._post(self._form(dialect, query, graphs), accept) as response:
                 answer = Answer(question, response.status, response.headers)
-                uncapped = not (answer.marked or self._settings.max_rows) and _is_direct(response, dialect)
+                direct = self.is_proxy or _is_direct(response, dialect)
+                uncapped = direct and not (answer.marked or self._settings.max_rows)
                 if exact and uncapped and _media_type(response) == format.media_type:
                     async with aclosing(reading.relayed(response, format)) as pieces:
                         async for piece in pieces:
@@ -237,7 +248,10 @@ class Store:
         text = print_query(query)
         if dialect.ascii_variables and not text.isascii():
             text = print_query(with_aliases(query))
-        return [("query", text if graphs or has_from else dialect.default_scope(text)), *graphs]
+        return [
+            ("query", text if graphs or has_from or self.is_proxy else dialect.default_scope(text)),
+            *graphs,
+        ]
 
     @asynccontextmanager
     async def _post(

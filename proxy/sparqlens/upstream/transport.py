@@ -16,7 +16,7 @@ import aiohttp
 from yarl import URL
 
 from sparqlens import __version__, config
-from sparqlens.errors import SparqlensError, Timeout, UpstreamFailed
+from sparqlens.errors import SparqlensError, Timeout, UpstreamFailed, from_problem
 from sparqlens.upstream import faults, retries
 
 T = TypeVar("T")
@@ -121,6 +121,7 @@ class Transport:
     """Posts forms. `on_finish` hears of each request: its status, if it got one, and its seconds.
 
     With `once`, for updates, each goes on a new connection, and is neither repeated nor redirected.
+    With `for_user`, a sparqlens is noticed, and its errors are raised as they are.
     """
 
     def __init__(
@@ -130,7 +131,10 @@ class Transport:
         pause: retries.Pause,
         *,
         once: bool = False,
+        for_user: bool = False,
     ) -> None:
+        self.met_proxy = False
+        self._for_user = for_user
         self.too_many_means_too_slow = False  # the dialect's
         self._pause = pause
         self._once = once
@@ -175,6 +179,7 @@ class Transport:
                     may_pass = isinstance(error, _PASSING) and not isinstance(error, _LASTING)
                 else:
                     response = Response(raw, clock)
+                    self.met_proxy |= self._for_user and raw.headers.get("Server") == "sparqlens"
                     if 200 <= raw.status < 300:
                         yield response
                         return
@@ -196,7 +201,11 @@ class Transport:
             self._pause.note(response.headers)
         if response.status == 429 and self.too_many_means_too_slow and "Retry-After" not in response.headers:
             return faults.timed_out()
-        return faults.failure(response.status, await _error_body(response), self._hidden(home, last))
+        body = await _error_body(response)
+        if self._for_user and (reported := from_problem(response.status, response.headers, body)):
+            self.met_proxy = True  # even if a gateway has put its own name in `Server`
+            return reported
+        return faults.failure(response.status, body, self._hidden(home, last))
 
     async def _follow(self, home: URL, form: bytes, accept: str) -> aiohttp.ClientResponse:
         """Follow redirects here: aiohttp would turn the POST into a GET that has no query."""

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from sparqlens.cli.output import open_output
 from sparqlens.errors import ConfigError
+from sparqlens.results.files import open_output
 
 
 def test_a_file_is_replaced_through_its_link_and_keeps_its_mode(tmp_path):
