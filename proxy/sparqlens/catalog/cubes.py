@@ -92,6 +92,11 @@ async def cubes_in(survey: Survey) -> Listing[Cube]:
     return await survey.scan(match("?s qb:dataSet ?cube"), read)
 
 
+async def components_of(survey: Survey, cube: IRI) -> tuple[Component, ...]:
+    """With their use by the first observations alone."""
+    return (await _cube(survey, cube, 0, False, survey.effort.sampled, {})).components
+
+
 async def _cube(
     survey: Survey, cube: IRI, observations: int, sampled: bool, share: int, known: dict[IRI, CodeList]
 ) -> Cube:

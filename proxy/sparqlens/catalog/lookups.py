@@ -70,6 +70,10 @@ class Catalog:
         names = nearest(word, map(local_name, terms))
         return [term for name in names for term in terms if local_name(term) == name]
 
+    async def listed(self, scope: Scope) -> tuple[IRI, ...]:
+        """The scope's terms, or some of them where it has too many."""
+        return (await self._listing(scope)).terms
+
     async def has_literals(self, scope: Scope) -> bool | None:
         """Whether a sample of the scope has a literal. None if the store would not tell."""
         sample = algebra.Slice(algebra.Project(scope.table(TERM), (TERM,)), self._bounds.sampled)

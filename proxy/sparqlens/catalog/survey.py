@@ -23,7 +23,7 @@ _Found = TypeVar("_Found")
 
 TOO_DEAR = (Timeout, Incomplete, UpstreamRejected)  # how stores turn down a question that is too much work
 
-_NAMING = (
+NAMING = (
     IRI(RDFS + "label"),
     IRI(WELL_KNOWN_PREFIXES["skos"] + "prefLabel"),
     IRI("http://purl.org/dc/terms/title"),
@@ -120,12 +120,12 @@ class Survey:
                     found[term].append(row["value"])
         return found
 
-    async def labels(self, terms: Iterable[IRI]) -> Mapping[IRI, str]:
+    async def labels(self, terms: Iterable[IRI], namings: Sequence[IRI] = NAMING) -> Mapping[IRI, str]:
         """In English or in no language if there is one; else in the first language of the alphabet."""
         missing, found = set(terms), dict[IRI, str]()
         try:
             for condition in ('LANG(?value) = "" || LANGMATCHES(LANG(?value), "en")', "isLiteral(?value)"):
-                for naming in _NAMING:
+                for naming in namings:
                     for term, values in (await self.facts(missing, naming, condition)).items():
                         if texts := [(v.language or "~", v.value) for v in values if isinstance(v, Literal)]:
                             found[term] = min(texts)[1]

@@ -1,0 +1,267 @@
+"""What the page shows for a query. Each offer holds the whole text that a click on it leads to."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+
+from sparqlens.catalog.datatypes import INTEGERS
+from sparqlens.catalog.survey import TOO_DEAR
+from sparqlens.errors import BadRequest, SparqlensError
+from sparqlens.explore import edits
+from sparqlens.explore.draft import Draft, Json
+from sparqlens.explore.facets import Facet, Kind, classes_of_values, facet_of, facets_among
+from sparqlens.explore.items import Items
+from sparqlens.explore.values import as_number, summed_up, tally, through, width_for
+from sparqlens.explore.views import SAMPLED_ITEMS, View, candidates_among, views_of
+from sparqlens.explore.wording import AGGREGATES, FUNCTIONS, OPERATORS, Wording, bins_of
+from sparqlens.hifun import tree as hifun
+from sparqlens.hifun.definitions import FEATURE
+from sparqlens.hifun.english import in_english
+from sparqlens.hifun.positions import Position
+from sparqlens.hifun.values import SPELLS_NUMBER, SPELLS_USUAL_DATE, spells
+from sparqlens.sparql.namespaces import XSD, XSD_DECIMAL, XSD_DOUBLE, XSD_INTEGER
+from sparqlens.sparql.terms import IRI, Literal
+
+SEARCHED = 2_000  # values, the most used
+
+_ITEM = hifun.Attribute()
+_LISTED = 50  # values
+_FEW = 12  # whole numbers, which need no bins
+_TOP = 10
+_FEATURES = 20
+_DEEPEST = 4  # steps of a path
+_ORDERED = (Kind.NUMBER, Kind.YEAR, Kind.DATE)
+
+
+async def overview(draft: Draft) -> Json:
+    """The query's parts, each with the query that lacks it, and the facets of its items."""
+    query, items = draft.query, draft.items
+    (size, sampled), own, features = await asyncio.gather(
+        items.size(), draft.facets(items, _ITEM), _features(draft)
+    )
+    rows, words = await asyncio.gather(_rows(draft, items, own + features), draft.wording([query]))
+    measures = [
+        draft.offer(words.operation(o), edits.toggle_operation(query, o), True) for o in query.operations
+    ]
+    others = []
+    if edits.COUNT not in query.operations:
+        others.append(draft.measuring("number of items", _ITEM, "COUNT"))
+    elif not measures[1:]:
+        measures[0]["query"] = None
+    if query.order or query.limit is not None or query.offset:
+        label = (
+            f"top {query.limit}" if edits.is_top(query) else "sorted" if query.limit is None else "some rows"
+        )
+        others.append(draft.offer(label, edits.unlimited(query), True))
+    elif query.grouping.dimensions:
+        others.append(draft.offer(f"top {_TOP}", edits.top(query, _TOP)))
+    return {
+        "english": in_english(query),
+        "size": size,
+        "sampled": sampled,
+        "dimensions": [
+            draft.offer(words.dimension(d), edits.toggle_dimension(query, d), True)
+            for d in query.grouping.dimensions
+        ],
+        "measures": measures + others,
+        "restrictions": [
+            draft.offer(words.restriction(r), rest, True) for r, rest in edits.without_each(query)
+        ],
+        "facets": rows,
+    }
+
+
+async def details(draft: Draft, path: hifun.Attribute, search: str) -> Json:
+    """All that can be done with one facet. Its own restrictions are lifted, so that others can be chosen."""
+    items = draft.items.passing([test for test in draft.items.tests if not _is_about(test, path)])
+    facet, (size, _) = await asyncio.gather(facet_of(items, path), items.size())
+    levels = await _levels(items, facet)
+    leads_on = facet.kind is Kind.RESOURCE and len(path.steps) < _DEEPEST
+    values, further = await asyncio.gather(
+        _values(draft, items, levels[0][1], facet, search), _further(draft, path, leads_on)
+    )
+    groups = [draft.grouping(label, attribute) for label, attribute in levels]
+    presence = []
+    if facet.items < size and not facet.sampled:
+        groups.append(draft.grouping(f"{levels[0][0]}, or none", levels[0][1], optional=True))
+        for label, has, count in ("any value", "1", facet.items), ("no value", "0", size - facet.items):
+            offer = draft.choosing(label, summed_up(path, "exists"), Literal(has, XSD_INTEGER))
+            presence.append(offer | {"count": count})
+    aggregates = {
+        Kind.NUMBER: ("SUM", "AVG", "MIN", "MAX"),
+        Kind.YEAR: ("MIN", "MAX"),
+        Kind.DATE: ("MIN", "MAX"),
+    }
+    return {
+        "groups": groups,
+        "measures": [
+            draft.measuring(AGGREGATES[name], path, name)
+            for name in (*aggregates.get(facet.kind, ()), "COUNT", "COUNT_DISTINCT")
+        ],
+        "features": _operators(draft, facet) if facet.several else [],
+        "presence": presence,
+        "bounds": facet.kind.value if facet.kind in _ORDERED else None,
+        "facets": further,
+        **values,
+    }
+
+
+def bounded(draft: Draft, path: hifun.Attribute, least: str, most: str) -> hifun.Query:
+    """With the bounds that were typed. An empty one changes nothing."""
+    query = draft.query
+    for operator, typed in (">=", least.strip()), ("<=", most.strip()):
+        if typed:
+            query = edits.compared(query, hifun.Test(path, operator, (_bound(typed),)))
+    return query
+
+
+async def suggestions(draft: Draft) -> Json:
+    items = draft.items
+    whole = items.passing(())
+    facets, (size, more) = await asyncio.gather(draft.facets(whole, _ITEM), whole.size())
+    views = await views_of(items, await candidates_among(whole, facets))
+    words = await draft.wording(part for view in views for part in (view.query, view.deviation.group))
+    return {
+        "views": [_view(draft, view, words) for view in views],
+        "sliced": bool(items.tests),
+        "sample": SAMPLED_ITEMS if more or size > SAMPLED_ITEMS else None,
+    }
+
+
+def _view(draft: Draft, view: View, words: Wording) -> Json:
+    query, found = view.query, view.deviation
+    (dimension,), (operation,) = query.grouping.dimensions, query.operations
+    title = f"{words.operation(operation)} by {words.dimension(dimension)}"
+    group = words.value(dimension.attribute, found.group) if found.distance else ""
+    against = "the whole suggests" if draft.items.tests else "the rest"
+    return draft.offer(title[0].upper() + title[1:], query, query == draft.query) | {
+        "finding": f"{group}: {'higher' if found.above else 'lower'} than {against}" if group else None,
+        "whole": draft.writer.text(edits.with_restrictions(query, ())) if draft.items.tests else None,
+    }
+
+
+async def _features(draft: Draft) -> list[Facet]:
+    """Those that the text or the configuration declares."""
+    attributes = []
+    for name in list(dict.fromkeys(draft.definitions.names(FEATURE)))[:_FEATURES]:
+        with suppress(SparqlensError):
+            feature = await draft.resolver.feature(hifun.Word(name), Position(draft.query.context))
+            attributes.append(hifun.Attribute((feature,)))
+    return await facets_among(draft.items, attributes)
+
+
+async def _further(draft: Draft, path: hifun.Attribute, leads_on: bool) -> list[Json]:
+    try:
+        return await _rows(draft, draft.items, await draft.facets(draft.items, path)) if leads_on else []
+    except TOO_DEAR:
+        draft.items.lookups.survey.note("The store would not tell where this path leads.")
+        return []
+
+
+async def _rows(draft: Draft, items: Items, facets: list[Facet]) -> list[Json]:
+    classes = await classes_of_values(items, facets)
+    words = await draft.wording([*(facet.attribute.steps[-1] for facet in facets), *classes.values()])
+    rows: list[Json] = []
+    for facet in facets:
+        step, path = facet.attribute.steps[-1], facet.attribute
+        inverse = getattr(step, "inverse", False)
+        if facet.kind is Kind.NUMBER:
+            quick = [draft.measuring("Sum", path, "SUM"), draft.measuring("Average", path, "AVG")]
+        elif facet.kind is Kind.DATE:
+            quick = [draft.grouping("Group by year", through(path, "year"))]
+        else:
+            quick = [draft.grouping("Group by", path)] if isinstance(facet.example, IRI | Literal) else []
+        rows.append(
+            {
+                "path": draft.writer.attribute(path),
+                "label": words.step(step).removeprefix("← " * inverse),
+                "title": words.attribute(path),
+                "inverse": inverse,
+                "kind": facet.kind.value,
+                "leads_to": words.term(classes[facet]) if facet in classes else None,
+                "items": facet.items,
+                "values": facet.values,
+                "several": facet.several,
+                "sampled": facet.sampled,
+                "quick": quick,
+            }
+        )
+    return rows
+
+
+async def _levels(items: Items, facet: Facet) -> Sequence[tuple[str, hifun.Attribute]]:
+    """What the facet can be grouped by. The first is the one whose values are listed."""
+    path = facet.attribute
+    each = ("each value", path)
+    if facet.kind is Kind.DATE:
+        return [*((label, through(path, name)) for name, label in FUNCTIONS.items()), each]
+    if facet.kind not in _ORDERED:
+        return [each]
+    # Virtuoso rounds a double in its answers, so such a value would not find its own items.
+    is_whole = isinstance(facet.example, Literal) and facet.example.datatype in (
+        *INTEGERS,
+        IRI(XSD + "gYear"),
+    )
+    if is_whole and facet.values <= _FEW:
+        return [each]
+    width = await width_for(items, path)
+    return [(bins_of(width), through(path, "bin", width)), each]
+
+
+async def _values(draft: Draft, items: Items, attribute: hifun.Attribute, facet: Facet, search: str) -> Json:
+    found = await tally(items, attribute, SEARCHED if search or facet.kind in _ORDERED else _LISTED)
+    counts = [(v, n) for v, n in found.counts if isinstance(v, IRI | Literal) and draft.writer.can_name(v)]
+    words = await draft.wording(value for value, _ in counts)
+    labelled = [(words.value(attribute, value), value, count) for value, count in counts]
+    kept = [each for each in labelled if search.strip().casefold() in each[0].casefold()]
+    shown = kept[:_LISTED]
+    if facet.kind in _ORDERED:
+        shown.sort(key=lambda each: as_number(each[1]) or 0)
+    if search and found.more:
+        items.lookups.survey.note(f"Only the {SEARCHED:,} most used values are searched.")
+    return {
+        "values": [
+            draft.choosing(label, attribute, value) | {"count": count} for label, value, count in shown
+        ],
+        "more": found.more or len(kept) > _LISTED,
+        "sampled": found.sampled,
+    }
+
+
+def _operators(draft: Draft, facet: Facet) -> list[Json]:
+    """Each makes one value for an item, of its several."""
+    offers = [
+        draft.grouping(f"group by {label}", summed_up(facet.attribute, name))
+        for name, label in (("count", "how many"), ("maxFreq", "the most frequent"))
+        if name == "count" or facet.attribute.steps[1:]  # one step leads to each value once
+    ]
+    offers.append(draft.measuring("average of how many", summed_up(facet.attribute, "count"), "AVG"))
+    if facet.kind is Kind.NUMBER:
+        offers += (
+            draft.measuring(
+                f"average of each item’s {OPERATORS[name]}", summed_up(facet.attribute, name), "AVG"
+            )
+            for name in ("sum", "avg", "min", "max")
+        )
+    return offers
+
+
+def _is_about(test: hifun.Restriction, path: hifun.Attribute) -> bool:
+    match test:
+        case hifun.Test(hifun.Attribute([hifun.Operator("exists", attribute)])):
+            return attribute == path
+        case hifun.Test(hifun.Attribute([*before, hifun.Function()])):
+            return tuple(before) == path.steps
+    return isinstance(test, hifun.Test) and test.attribute == path
+
+
+def _bound(typed: str) -> Literal:
+    if spells(SPELLS_USUAL_DATE, typed) and len(typed) == len("2020-01-31"):
+        return Literal(typed, IRI(XSD + "date"))
+    if not spells(SPELLS_NUMBER, typed) or len(typed) > 40:
+        raise BadRequest(
+            f"{typed[:40]!r} is no bound. Write a number such as 2.5, or a date such as 2020-01-31."
+        )
+    return Literal(
+        typed, XSD_DOUBLE if "e" in typed.lower() else XSD_DECIMAL if "." in typed else XSD_INTEGER
+    )
