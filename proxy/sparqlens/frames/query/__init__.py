@@ -1,0 +1,44 @@
+"""From a frame's steps to its one query."""
+
+from collections.abc import Mapping, Set
+from dataclasses import replace
+from typing import Any
+
+from sparqlens.frames.query import virtuoso
+from sparqlens.frames.query.lowering import lower
+from sparqlens.frames.query.summaries import summarize
+from sparqlens.frames.steps import Step
+from sparqlens.sparql import tree
+from sparqlens.sparql.terms import IRI, Var
+from sparqlens.sparql.traverse import transform
+from sparqlens.table.compiler import compile_table
+
+
+def build_query(
+    last: Step, columns: tuple[Var, ...], graphs: Set[IRI | None], prefixes: Mapping[str, str], dialect: str
+) -> tree.Query:
+    """`graphs` are those that the steps read. One is named by `FROM`, and several by `GRAPH`."""
+    is_across = len(graphs) > 1
+    if dialect == "virtuoso":
+        select = virtuoso.compile_rightly(lower(last, columns, virtuoso.summarize, is_across))
+    else:
+        select = compile_table(lower(last, columns, summarize, is_across))
+    # FROM NAMED would empty the default graph.
+    named = () if None in graphs else tuple(sorted(filter(None, graphs), key=lambda graph: graph.value))
+    if is_across:
+        return tree.Query(transform(select, _merge_graphs), named_graphs=named, prefixes=prefixes)
+    return tree.Query(select, default_graphs=named, prefixes=prefixes)
+
+
+def _merge_graphs(node: Any) -> Any:
+    """Neighbouring triples of one graph become one basic graph pattern."""
+    if not isinstance(node, tree.Group):
+        return node
+    merged: list[tree.Pattern] = []
+    for element in node.elements:
+        match merged[-1:], element:
+            case [tree.Graph(name, first)], tree.Graph(other, second) if name == other:
+                merged[-1] = tree.Graph(name, tree.Group(first.elements + second.elements))
+            case _:
+                merged.append(element)
+    return replace(node, elements=tuple(merged))
