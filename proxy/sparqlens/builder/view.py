@@ -1,0 +1,152 @@
+"""The answer to a client's steps: all that it needs to show the query, to run it and to go on."""
+
+import asyncio
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sparqlens.builder.describing import has_start
+from sparqlens.builder.english import in_english
+from sparqlens.builder.functions import AGGREGATORS, gives
+from sparqlens.builder.kinds import Kind
+from sparqlens.builder.patterns import leading_to
+from sparqlens.builder.query import Clause, Formula, Hole, Is, Measure, Query, Thing, parts
+from sparqlens.builder.samples import Found, Neighbourhood, Samples, gathered
+from sparqlens.builder.steps import MOST_STEPS, VERSION, Step, replay
+from sparqlens.builder.suggestions import Json, Suggester
+from sparqlens.builder.translation import translate
+from sparqlens.builder.words import Words
+from sparqlens.catalog.memory import Memory
+from sparqlens.engine import Engine, Request
+from sparqlens.engine.planning import environment_for, graphs_for
+from sparqlens.hifun import Environment
+from sparqlens.sparql import tree
+from sparqlens.sparql.printer import print_query
+from sparqlens.sparql.terms import IRI
+from sparqlens.table.compiler import compile_table
+from sparqlens.upstream.dialect import Dialect
+
+_REMEMBERED, _REMEMBERED_SECONDS = 1024, 60
+
+
+@dataclass(slots=True)
+class _Findings:
+    """What the data have at the focus."""
+
+    near: Neighbourhood = field(default_factory=lambda: Neighbourhood([], [], [], 0, False))
+    owner: int | None = None  # whose neighbourhood that is, where the focus has only literals
+    values: Found = field(default_factory=list)
+    more_values: bool = False
+
+
+class Guide:
+    """It keeps nothing of a client's, only look-ups that any may share."""
+
+    def __init__(self, engine: Engine, max_depth: int) -> None:
+        self._engine = engine
+        self._max_depth = max_depth
+        self._memory = Memory[Any](_REMEMBERED, _REMEMBERED_SECONDS)
+
+    async def view(self, dataset: str, steps: object, search: str = "") -> Json:
+        taken, query = await asyncio.to_thread(replay, steps)
+        found, request = self._engine.dataset(dataset), Request("")
+        dialect = found.dialect or await found.find_dialect()
+        environment = environment_for(found, request, dialect, graphs_for(found, request), self._max_depth)
+        samples = Samples(query, environment, self._memory, search)
+
+        kinds = await _kinds(query, samples)
+        findings = await _findings(query, samples, kinds)
+        near = findings.near
+        values = [part.term for part in parts(query.pattern, Is)] + [term for term, _ in findings.values]
+        vocabulary = [term for term, _ in (*near.classes, *near.properties, *near.inverses)]
+        words = Words(query, await samples.labels([*parts(query.pattern, IRI), *vocabulary], values), kinds)
+
+        def compose() -> Json:
+            said = _said(query, words, kinds, environment, dialect)
+            offers = _offers(query, Suggester(query, words, kinds), words, findings, search, taken)
+            return {"version": VERSION, "steps": taken, **said, **offers, "notes": samples.notes}
+
+        return await asyncio.to_thread(compose)
+
+
+async def _kinds(query: Query, samples: Samples) -> Mapping[int, Kind]:
+    things = [thing.id for thing in parts(query.pattern, Thing)] if query.pattern.clauses else []
+    kinds = dict(zip(things, await gathered(map(samples.kinds, things)), strict=True))
+    kinds |= {each.id: gives(each.expression) for each in parts(query.statements, Formula)}
+    return kinds | {each.id: AGGREGATORS[each.aggregator].gives for each in parts(query.statements, Measure)}
+
+
+async def _findings(query: Query, samples: Samples, kinds: Mapping[int, Kind]) -> _Findings:
+    thing, clause, findings = query.around(Thing), query.around(Clause), _Findings()
+    if thing is None:
+        return findings
+    pattern = leading_to(query, query.focus)
+    if not has_start(pattern):
+        return _Findings(await samples.start())
+    waiting = clause if isinstance(query.focused, Hole) else None
+
+    async def find_values() -> None:
+        if waiting is None or waiting.of_values:
+            findings.values, findings.more_values = await samples.values(pattern, thing.id)
+
+    async def find_near() -> None:
+        if waiting and waiting.of_values:
+            return
+        # A literal has no properties, so those of its owner save a move of the focus.
+        is_settled = Kind.THING not in kinds[thing.id] and thing.property and not waiting
+        findings.owner = query.paths[thing.id][-3].id if is_settled else None
+        findings.near = await samples.around(pattern, thing.id if findings.owner is None else findings.owner)
+
+    await gathered([find_values(), find_near()])
+    return findings
+
+
+def _said(
+    query: Query, words: Words, kinds: Mapping[int, Kind], environment: Environment, dialect: Dialect
+) -> Json:
+    if not query.pattern.clauses:
+        return {"sparql": None, "columns": [], "english": in_english(query, words, set(), ())}
+    translation = translate(query, words.variables, kinds)
+    select = compile_table(environment.adapt(translation.table))
+    return {
+        "sparql": print_query(dialect.mend_groups(tree.Query(select, prefixes=environment.prefixes))),
+        "columns": [
+            {"variable": words.variables[column].name, "text": words.column(column), "part": column}
+            for column in translation.columns
+        ],
+        "english": in_english(query, words, translation.at_work, translation.columns),
+    }
+
+
+def _offers(
+    query: Query, suggester: Suggester, words: Words, findings: _Findings, search: str, taken: list[Step]
+) -> Json:
+    if len(taken) > MOST_STEPS - 2:  # a suggestion may be of two
+        return {"actions": [], "fields": [], "suggestions": []}
+    near, owner = findings.near, findings.owner
+    of_owner = "" if owner is None else f" of the {words.column(owner)}"
+    groups = [
+        ("columns", "Columns", suggester.columns(), False),
+        ("groupings", "Group", suggester.groupings(), False),
+        ("aggregates", "Aggregate", suggester.aggregates(), False),
+        ("measures", "Add to this aggregation", suggester.measures(), False),
+        ("classes", "Classes", suggester.classes(near) if owner is None else [], near.sampled),
+        ("tests", "Filter", suggester.functions(tests=True), False),
+        ("functions", "Compute", suggester.functions(tests=False), False),
+        ("properties", f"Properties{of_owner}", suggester.properties(near, owner), near.sampled),
+    ]
+    wanted = search.casefold()
+    groups = [
+        (kind, title, [item for item in items if wanted in item["text"].casefold()], partial)
+        for kind, title, items, partial in groups
+    ]
+    groups.append(("values", "Values", suggester.values(findings.values), findings.more_values))
+    return {
+        "actions": suggester.actions(),
+        "fields": suggester.fields(),
+        "suggestions": [
+            {"kind": kind, "title": title, "items": items, "partial": partial}
+            for kind, title, items, partial in groups
+            if items
+        ],
+    }

@@ -1,0 +1,3 @@
+from tests.support.datasets import embedded, stores
+
+__all__ = ["embedded", "stores"]
