@@ -13,8 +13,10 @@ from sparqlens.engine import Engine
 from sparqlens.errors import NotFound, Overloaded
 from sparqlens.events import Events
 from sparqlens.server.access import Access
+from sparqlens.server.builder import Builder
 from sparqlens.server.cache import Cache
 from sparqlens.server.exchange import Exchange
+from sparqlens.server.explore import Explorer
 from sparqlens.server.metrics import Metrics
 from sparqlens.server.workbench import STATIC, Workbench, WorkbenchProtocol
 from sparqlens.text import nearest
@@ -45,6 +47,7 @@ class Routes:
         self._metrics = metrics
         self._ready = ready
         protocol = WorkbenchProtocol(config, engine, self._cache, ready)
+        builder, explorer = Builder(config, engine, ready), Explorer(config, engine, ready)
         workbench = Workbench(config)
         self._files = Route(STATIC, workbench.file)
         routes = [
@@ -59,6 +62,8 @@ class Routes:
             routes.append(Route(f"/{name}/sparql", protocol.sparql, _READ_OR_POST, name))
             routes.append(Route(f"/{name}/explain", protocol.explain, _READ_OR_POST, name))
             routes.append(Route(f"/{name}/olap", protocol.olap, _POST, name))
+            routes.append(Route(f"/{name}/builder", builder.answer, _POST, name))
+            routes.append(Route(f"/{name}/explore", explorer.answer, _POST, name))
             routes.append(Route(f"/{name}/outline", protocol.outline, _POST, name))
         self._by_path = {route.path: route for route in routes}
 

@@ -7,8 +7,8 @@
 // `show` is called whenever the tab is in front and the state may have changed: on opening it, on Back, on a
 // link, and after each `navigate`. The state is `{dataset, tab, query, …}` and the tab's own keys. All values
 // are strings, `query` is "" where there is none, and all of it lives in the address. The keys `from`, `chart`,
-// `x`, `y` and `by` belong to the results. Another dataset drops every key but `tab`, and another token mounts
-// the tabs anew.
+// `x`, `y`, `by`, `sort` and `page` belong to the results. Another dataset drops every key but `tab`, and another
+// token mounts the tabs anew.
 //
 //     shell.state                                   the state now
 //     shell.navigate(changes, {replace})            merges and pushes history; "" or null removes a key. If `query`
@@ -32,7 +32,7 @@ import { Problem, hasToken, isAbort, keepToken, postJson, readJson, request, rou
 import { Tabs } from "./tabs.js";
 import { tokenForm } from "./token.js";
 
-const OF_ONE_ANSWER = ["chart", "x", "y", "by"];
+const OF_ONE_ANSWER = ["from", "chart", "x", "y", "by", "sort", "page"];
 
 export class Shell {
   state = {};
@@ -57,8 +57,7 @@ export class Shell {
     if (!Object.keys(changes).some(changed)) return this.#show();
     const kept = changed("dataset") ? { dataset: "", tab: this.state.tab } : { ...this.state };
     if (changed("query")) for (const key of OF_ONE_ANSWER) delete kept[key];
-    // Only the editor writes in another dataset's vocabulary.
-    if (changed("query") && kept.tab !== "editor") delete kept.from;
+    
     writeAddress({ ...kept, ...changes }, { replace });
     this.#follow();
   }

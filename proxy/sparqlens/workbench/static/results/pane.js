@@ -1,29 +1,109 @@
-import { fill, h, latest } from "../lib/dom.js";
+// Runs the query of the address, and shows what became of it. Each run aborts the one before.
+
+import { answerTo, outlineOf } from "../answers/read.js";
+import { loadVega } from "../charts/vega.js";
+import { counted, fill, h, latest, notice } from "../lib/dom.js";
+import { closeMenu } from "../lib/menu.js";
 import { problemNotice } from "../lib/problems.js";
-import { isAbort, postForm, readJson, routeOf } from "../lib/proxy.js";
+import { AnswerView } from "./answer.js";
 
-export class Results {
-  element = h("section.results", { "aria-label": "Results" });
+/** Fires "change" whenever `run` has changed. */
+export class Results extends EventTarget {
+  /** {question, state, outline?, problem?}. The state is "idle", "running", "done", "failed" or "cancelled". */
+  run = { state: "idle" };
+  #shell;
   #next = latest();
-  #key;
+  #view;
+  #content = h("div.content");
+  #progress = h("span");
+  #spoken = h("p.visually-hidden", { role: "status" });
 
-  reset() {
-    this.#key = null;
+  constructor(shell) {
+    super();
+    this.#shell = shell;
+    const cancel = h("button.button.small", { onclick: () => this.cancel() }, "Cancel");
+    const running = h("div.running", h("div.row", h("span.spinner"), this.#progress, cancel));
+    this.element = h("section.results", { "aria-label": "Results", tabindex: -1 }, running, this.#content, this.#spoken);
   }
 
-  async show({ dataset, query }) {
-    if (this.#key === (this.#key = `${dataset} ${query}`)) return;
+  reset() {
+    this.#next();
+    this.#replace(null);
+    this.#set({ state: "idle" });
+  }
+
+  show(state) {
+    const question = { dataset: state.dataset, query: state.query, from: state.from };
+    if (JSON.stringify(question) !== JSON.stringify(this.run.question)) return void this.#ask(question);
+    if (this.run.state === "failed") this.#showProblem();
+    if (this.run.state === "done") this.#view.show(state).catch((error) => this.#shell.report(error));
+  }
+
+  again() {
+    this.#ask(this.run.question);
+  }
+
+  cancel() {
+    if (this.run.state !== "running") return;
+    this.#next();
+    this.#replace(null, notice("info", h("strong", "The query was cancelled"), h("div.row", this.#retry())));
+    this.#set({ ...this.run, state: "cancelled" }, "Cancelled");
+  }
+
+  async #ask(question) {
     const signal = this.#next();
-    this.element.dataset.state = "running";
-    if (!query) return fill(this.element);
-    try {
-      const { head, results } = await readJson(await postForm(routeOf(dataset, "sparql"), { query }, { signal }), signal);
-      const row = (cells) => h("tr", head.vars.map((name) => h("td", cells[name]?.value)));
-      const names = h("thead", h("tr", head.vars.map((name) => h("th", name))));
-      fill(this.element, h("table", names, h("tbody", results.bindings.slice(0, 100).map(row))));
-    } catch (error) {
-      if (!isAbort(error)) fill(this.element, problemNotice(error));
+    closeMenu();
+    if (!question.query.trim()) {
+      this.#replace(null, h("div.empty.blank", h("strong", "No answer yet"), h("p", "Its table and chart will be here.")));
+      return this.#set({ question, state: "idle" });
     }
-    if (!signal.aborted) this.element.dataset.state = "done";
+    fill(this.#progress, "Waiting for the store");
+    this.#content.inert = this.#content.ariaBusy = true;
+    this.#set({ question, state: "running" });
+    loadVega().catch(() => {}); // a chart that needs it says so
+    try {
+      const outline = await outlineOf(question, signal);
+      this.#set({ ...this.run, outline });
+      const onProgress = (count) => fill(this.#progress, `${counted(count, "row")} so far`);
+      const view = new AnswerView(this.#shell, await answerTo(question, outline, { signal, onProgress }), signal);
+      await view.prepare(this.#shell.state);
+      signal.throwIfAborted();
+      this.#replace(view, view.element);
+      this.#set({ ...this.run, state: "done" }, view.summary);
+      await Promise.all([view.show(this.#shell.state), view.warn()]);
+    } catch (problem) {
+      if (signal.aborted) return;
+      this.#set({ ...this.run, state: "failed", problem });
+      this.#showProblem();
+    }
+  }
+
+  #showProblem() {
+    const { problem } = this.run;
+    if (problem.line && this.#shell.state.tab === "editor") {
+      return this.#replace(null, h("div.empty.blank", h("strong", "No answer"), h("p", "The editor marks what to mend.")));
+    }
+    const signIn = () => this.#shell.askForToken("This dataset needs a token.");
+    const isPassing = !(problem.status < 500) || problem.status === 429;
+    const action = problem.status === 401 ? h("button.button.small", { onclick: signIn }, "Sign in") : isPassing && this.#retry();
+    this.#replace(null, problemNotice(problem, action));
+  }
+
+  #retry() {
+    return h("button.button.small", { onclick: () => this.again() }, "Try again");
+  }
+
+  #replace(view, ...content) {
+    this.#view?.close();
+    this.#view = view;
+    this.#content.inert = this.#content.ariaBusy = false;
+    fill(this.#content, content);
+  }
+
+  #set(run, spoken = "") {
+    this.run = run;
+    this.element.dataset.state = run.state;
+    fill(this.#spoken, spoken);
+    this.dispatchEvent(new Event("change"));
   }
 }
