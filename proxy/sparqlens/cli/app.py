@@ -92,7 +92,8 @@ def query(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="table (default), csv, tsv, json or xml. For a graph: turtle, ntriples, rdfxml or jsonld.",
+            help="table (default), csv, tsv, json, xml or parquet. "
+            "For a graph: turtle, ntriples, rdfxml or jsonld.",
         ),
     ] = None,
     output: Output = None,

@@ -22,7 +22,7 @@ from sparqlens.results.formats import Format, find_format
 from sparqlens.text import decode, did_you_mean, read_bytes, unify_line_ends
 from sparqlens.vocab.rewriting import Rewriting
 
-_TABLE = "table"
+_TABLE, _PARQUET = "table", "parquet"
 _EXTENSIONS = {"": _TABLE, "txt": _TABLE, "srj": "json", "srx": "xml", "rq": _TABLE, "sparql": _TABLE}
 
 
@@ -59,11 +59,23 @@ def print_answer(
 ) -> None:
     name = _format_name(format, output)
 
-    async def answer(write: Write) -> None:
-        checks = name == _TABLE if check is None else check
+    checks = name == _TABLE if check is None else check
+
+    @asynccontextmanager
+    async def planned() -> AsyncIterator[tuple[Engine, Plan]]:
         async with _planned(question, checks, min_quality) as (engine, plan):
             if plan.rewriting:
                 complain("rewritten", _scores(plan.rewriting))
+            yield engine, plan
+
+    if name == _PARQUET:
+        from sparqlens.cli.parquet import save_parquet
+
+        save_parquet(planned, output)
+        return
+
+    async def answer(write: Write) -> None:
+        async with planned() as (engine, plan):
             chosen = _fitting_format(name, plan)
             async with aclosing(engine.run(plan, chosen)) as chunks:
                 as_text = name == _TABLE and not chosen.is_graph
@@ -155,9 +167,9 @@ def _format_name(option: str | None, output: Path | None) -> str:
     """The format that the user asked for. What `json` and `xml` mean depends on the query's form."""
     extension = output.suffix.lower().removeprefix(".") if output else ""
     name = _EXTENSIONS.get(extension, extension) if option is None else option.lower()
-    if name == _TABLE or find_format(name, tuple(Format)):
+    if name in (_TABLE, _PARQUET) or find_format(name, tuple(Format)):
         return name
-    known = [_TABLE, *(format.short_name for format in Format)]
+    known = [_TABLE, *(format.short_name for format in Format), _PARQUET]
     advice = did_you_mean(name, known) or f" Choose from {', '.join(known)}."
     if option is None:
         raise ConfigError(f"--output: The extension .{name} names no format, so give --format.{advice}")

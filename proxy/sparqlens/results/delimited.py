@@ -95,7 +95,7 @@ class TsvReader(_DelimitedReader):
         for line in lines:
             fields = line.removesuffix("\r").split("\t")
             if self.variables is not None:
-                rows.append({name: _whole_term(field) for name, field in self._pair(fields)})
+                rows.append({name: whole_term(field) for name, field in self._pair(fields)})
             elif fields in (["true"], ["false"], [""]):
                 self.variables, self.boolean = (), _TRUTH.get(fields[0])
             elif all(field.startswith("?") for field in fields):
@@ -105,7 +105,7 @@ class TsvReader(_DelimitedReader):
         return rows
 
 
-def _whole_term(field: str) -> Cell:
+def whole_term(field: str) -> Cell:
     cell, end = read_term(field)
     if field[end:].strip():
         raise Malformed("a field holds more than a term")

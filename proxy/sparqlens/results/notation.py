@@ -17,7 +17,7 @@ from sparqlens.results.rows import (
 )
 from sparqlens.sparql.namespaces import XSD
 
-_BARE = {
+BARE = {
     XSD + "double": re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)[eE][+-]?[0-9]++"),
     XSD + "decimal": re.compile(r"[+-]?[0-9]*+\.[0-9]++"),
     XSD + "integer": re.compile(r"[+-]?[0-9]++"),
@@ -75,7 +75,7 @@ def read_triple(text: str, position: int = 0, depth: int = 0) -> tuple[Row, int]
 def _read_bare(text: str, position: int) -> tuple[Cell, int]:
     if blanks := _BLANKS.match(text, position):
         position = blanks.end()
-    for datatype, pattern in _BARE.items():
+    for datatype, pattern in BARE.items():
         if found := pattern.match(text, position):
             return literal(found[0], datatype), found.end()
     raise Malformed("it holds something that is no RDF term")
@@ -110,7 +110,7 @@ def write_term(cell: Cell, *, bare: bool = False, name: Callable[[str], str] = w
     if kind == "triple":
         return "<<( " + " ".join(write_term(value[p], bare=bare, name=name) for p in POSITIONS) + " )>>"
     datatype = cell.get("datatype")
-    if bare and datatype in _BARE and _BARE[datatype].fullmatch(value):
+    if bare and datatype in BARE and BARE[datatype].fullmatch(value):
         return str(value)
     string = f'"{_NOT_IN_STRING.sub(_escape, value)}"'
     if datatype:

@@ -16,6 +16,7 @@ from sparqlens.sparql.terms import IRI, BlankNode, Literal, Term, TripleTerm
 
 Cell: TypeAlias = dict[str, Any]
 Row: TypeAlias = dict[str, Cell]
+Batch: TypeAlias = tuple[tuple[str, ...], list[Row]]  # rows, after the names of their table's columns
 
 POSITIONS = ("subject", "predicate", "object")
 MAX_NESTING = 64  # of triple terms, which readers and writers take apart by recursion

@@ -4,15 +4,14 @@ import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import ExitStack, aclosing, asynccontextmanager, contextmanager
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Protocol, Self, TypeAlias, TypeVar
 from urllib.parse import urlsplit
 
 from sparqlens import config
 from sparqlens.errors import Forbidden, Incomplete, Timeout, UpstreamFailed
 from sparqlens.events import AnswerIncomplete, Events, PageFetched, UpstreamFinished
 from sparqlens.results.formats import Format, formats_for
-from sparqlens.results.relay import RELAYED_FORMATS
-from sparqlens.results.rows import Row, to_term
+from sparqlens.results.rows import Batch, Row, to_term
 from sparqlens.sparql.printer import print_query, print_update
 from sparqlens.sparql.scope import columns
 from sparqlens.sparql.terms import Term
@@ -26,6 +25,7 @@ from sparqlens.upstream.dialects import DIALECTS, PROBE, dialect_of
 from sparqlens.upstream.retries import Pause
 from sparqlens.upstream.transport import Response, Transport
 
+T = TypeVar("T", covariant=True)
 Parameters: TypeAlias = list[tuple[str, str]]
 
 # JSON is the quickest to read and shows where it ends. CSV is left out, since it loses the kinds of terms.
@@ -111,7 +111,7 @@ class Store:
         named_graphs: Sequence[str] = (),
     ) -> AsyncGenerator[bytes, None]:
         """The whole answer to a prepared query. Closing the generator drops the request."""
-        return self._stream(query, format, _graph_parameters(default_graphs, named_graphs))
+        return self._stream(query, format, _graph_parameters(default_graphs, named_graphs), reading.Document)
 
     def forward(
         self,
@@ -122,7 +122,13 @@ class Store:
         named_graphs: Sequence[str] = (),
     ) -> AsyncGenerator[bytes, None]:
         """Like `stream`, for a text that could not be parsed and is sent as it is."""
-        return self._stream(text, format, _graph_parameters(default_graphs, named_graphs))
+        return self._stream(text, format, _graph_parameters(default_graphs, named_graphs), reading.Document)
+
+    def table(
+        self, query: Query | str, *, default_graphs: Sequence[str] = ()
+    ) -> AsyncGenerator[bytes | Batch, None]:
+        """Like `stream`, for a reader of cells: the store's own TSV if that is exact, and else the rows."""
+        return self._stream(query, Format.TSV, _graph_parameters(default_graphs, ()), _Batches)
 
     async def select(
         self,
@@ -177,12 +183,15 @@ class Store:
             raise
 
     async def _stream(
-        self, query: Query | str, format: Format, graphs: Parameters
-    ) -> AsyncGenerator[bytes, None]:
+        self,
+        query: Query | str,
+        format: Format,
+        graphs: Parameters,
+        output: Callable[[Question, Answer], "_Output[T]"],
+    ) -> AsyncGenerator[bytes | T, None]:
         source = await self._source(graphs, format)
         dialect, question = source.dialect, Question(None if isinstance(query, str) else query, format)
-        exact_formats = RELAYED_FORMATS if self.is_proxy else dialect.exact_formats
-        exact = format in exact_formats and _has_rows(question) and not self._settings.max_rows
+        exact = self._is_exact(dialect, format) and _has_rows(question) and not self._settings.max_rows
         accept = format.media_type if exact else _accept(format)
         with self._reporting_cuts(), ExitStack() as cleanup:
             async with self._post(self._form(dialect, query, graphs), accept) as response:
@@ -197,7 +206,7 @@ class Store:
                 whole = None if uncapped else _completion(source, question, answer)
                 if whole:
                     cleanup.callback(whole.close)
-                document = reading.Document(question, answer)
+                document = output(question, answer)
                 async with aclosing(self._batches(response, answer, format)) as batches:
                     async for rows in batches:
                         if rows := whole.admit(rows) if whole else rows:
@@ -228,6 +237,10 @@ class Store:
         return paging.Source(
             fetch, self._caps, dialect, lambda: self._events.publish(PageFetched(self._name))
         )
+
+    def _is_exact(self, dialect: Dialect, format: Format) -> bool:
+        """Virtuoso may hold language tags that a proxy can write in JSON, but not in TSV."""
+        return format in dialect.exact_formats or (self.is_proxy and dialect.name != "virtuoso")
 
     def _is_at_cap(self, answer: Answer) -> bool:
         return answer.at_cap or self._caps.is_unmarked_cap(answer.count)
@@ -284,6 +297,24 @@ class Store:
         except faults.Cut as cut:
             self._events.publish(AnswerIncomplete(self._name, cut.cause))
             raise
+
+
+class _Output(Protocol[T]):
+    def write(self, rows: list[Row]) -> T: ...
+
+    def end(self) -> T | None: ...
+
+
+class _Batches:
+    def __init__(self, _: Question, answer: Answer) -> None:
+        self._answer = answer
+
+    def write(self, rows: list[Row]) -> Batch:
+        return self._answer.variables or (), rows
+
+    def end(self) -> Batch | None:
+        """So that an answer with no rows names its columns."""
+        return self.write([]) if self._answer.boolean is None else None
 
 
 def _graph_parameters(default: Sequence[str], named: Sequence[str], using: str = "") -> Parameters:

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from sparqlens.errors import BadRequest, ConfigError
-from sparqlens.frames.output.packages import require
 from sparqlens.frames.output.progress import Progress, reporting
 from sparqlens.results.codecs import writer_for
+from sparqlens.results.delimited import TsvReader
 from sparqlens.results.files import open_output
 from sparqlens.results.formats import Format
-from sparqlens.results.rows import Row, to_term
-from sparqlens.results.sparql_json import JsonReader
+from sparqlens.results.rows import Batch, to_term
+from sparqlens.results.typed import PACKAGES, require, to_table
 from sparqlens.sparql.terms import Term
 
 if TYPE_CHECKING:
@@ -24,9 +24,7 @@ if TYPE_CHECKING:
     import polars
     import pyarrow
 
-_PACKAGES = {"pandas": ("pandas", "pyarrow"), "arrow": ("pyarrow",), "polars": ("polars", "pyarrow")}
-_ROW_GROUP = 65_536
-_PIECE_BYTES = 32 * 1024  # The rows of a larger piece live long enough to set off full collections.
+_PIECE_BYTES = 16 * 1024  # The rows of a larger piece live long enough to set off full collections.
 
 
 class HttpClientDataFormat(Enum):
@@ -49,9 +47,12 @@ class HttpClientDataFormat(Enum):
 
 
 class Result:
-    """Each method runs the query anew, and gives every row or raises. `download` gives SPARQL JSON."""
+    """Each method runs the query anew, and gives every row or raises.
 
-    def __init__(self, download: Callable[[], Generator[bytes, None, None]]) -> None:
+    `download` gives the whole answer, as pieces of standard TSV or as batches of rows.
+    """
+
+    def __init__(self, download: Callable[[], Generator[bytes | Batch, None, None]]) -> None:
         self._download = download
 
     def to_pandas(self, *, progress: Progress = None) -> pandas.DataFrame:
@@ -78,17 +79,17 @@ class Result:
         """
         if isinstance(size, bool) or not isinstance(size, int) or size < 1:
             raise ConfigError(f"The size of a batch is a number of rows, at least 1, and not {size!r}.")
-        if format not in _PACKAGES:
-            raise ConfigError(f"The format of a batch is one of {', '.join(_PACKAGES)}, and not {format!r}.")
-        require(*_PACKAGES[format])
-        return self._batches(size, format, same_types, progress, keep_empty=False)
+        if format not in PACKAGES:
+            raise ConfigError(f"The format of a batch is one of {', '.join(PACKAGES)}, and not {format!r}.")
+        require(format)
+        return self._batches(size, format, same_types, progress)
 
     def to_parquet(self, path: str | os.PathLike[str], *, progress: Progress = None) -> None:
         """The file appears whole or not at all."""
-        require("pyarrow")
-        from sparqlens.frames.output.parquet import write_parquet
+        require("arrow")
+        from sparqlens.results.typed.parquet import write_parquet
 
-        tables = self._batches(_ROW_GROUP, "arrow", True, progress, keep_empty=True)
+        tables = self._batches(None, "arrow", True, progress)
         with open_output(Path(path).expanduser()) as write, closing(tables):
             write_parquet(tables, write)
 
@@ -96,7 +97,7 @@ class Result:
         self, return_format: HttpClientDataFormat | str | None = None, *, progress: Progress = None
     ) -> Any:
         name = HttpClientDataFormat(return_format or "pandas").value
-        if name in _PACKAGES:
+        if name in PACKAGES:
             return self._whole(name, progress)
         writer, pieces = writer_for(Format[name.upper()]), list[bytes]()
         with closing(self._read(progress)) as batches:
@@ -113,41 +114,49 @@ class Result:
                 for row in rows:
                     yield {name: to_term(cell) for name, cell in row.items()}
 
-    def _whole(self, format: str, progress: Progress) -> Any:
-        require(*_PACKAGES[format])
-        from sparqlens.frames.output.tables import Table
-
-        table = Table()
-        with closing(self._read(progress)) as batches:
-            return getattr(table, f"to_{format}")(list(table.read(batches)))
+    def _whole(self, library: str, progress: Progress) -> Any:
+        with closing(self._pieces(progress)) as pieces:
+            return to_table(pieces, library)
 
     def _batches(
-        self, size: int, format: str, same_types: bool, progress: Progress, *, keep_empty: bool
+        self, size: int | None, format: str, same_types: bool, progress: Progress
     ) -> Generator[Any, None, None]:
-        from sparqlens.frames.output.tables import Table, settled
+        """With no `size`, they are of any size, and there is at least one."""
+        from sparqlens.results.typed.tables import Table, resized, settled
 
         table, start = Table(), 0
-        with closing(self._read(progress)) as batches:
-            parts = table.read(batches, size)
-            for part in settled(parts) if same_types else parts:
-                if len(part) or keep_empty:
-                    batch = getattr(table, f"to_{format}")([part])
-                    if format == "pandas":
-                        batch.index += start
-                    start += len(part)
-                    yield batch
+        with closing(self._pieces(progress)) as pieces:
+            parts = settled(table.read(pieces)) if same_types else table.read(pieces, size)
+            for part in resized(parts, size) if size else parts:
+                batch = table.convert([part], format)
+                if format == "pandas":
+                    batch.index += start
+                start += len(part)
+                yield batch
 
-    def _read(self, progress: Progress) -> Generator[tuple[tuple[str, ...], list[Row]], None, None]:
-        """Batches of rows with the names of the columns, and at least one."""
-        reader, count = JsonReader(), 0
-        with reporting(progress) as report, closing(self._download()) as chunks:
-            for chunk in chunks:
-                for start in range(0, len(chunk), _PIECE_BYTES):
-                    if rows := reader.feed(chunk[start : start + _PIECE_BYTES]):
-                        count += len(rows)
-                        yield reader.variables or (), rows
-                report(count)
-            reader.finish()
-            if reader.variables is None:
-                raise BadRequest("Only a SELECT or a HIFUN query gives a table.")
-            yield reader.variables, []
+    def _read(self, progress: Progress) -> Generator[Batch, None, None]:
+        reader = TsvReader()
+        with closing(self._pieces(progress)) as pieces:
+            for piece in pieces:
+                if not isinstance(piece, bytes):
+                    yield piece
+                    continue
+                for start in range(0, len(piece), _PIECE_BYTES):
+                    rows = reader.feed(piece[start : start + _PIECE_BYTES])
+                    if reader.variables is not None:
+                        yield reader.variables, rows
+
+    def _pieces(self, progress: Progress) -> Generator[bytes | Batch, None, None]:
+        count, piece = 0, None
+        with reporting(progress) as report, closing(self._download()) as pieces:
+            for piece in pieces:
+                is_tsv = isinstance(piece, bytes)
+                count += piece.count(b"\n") if isinstance(piece, bytes) else len(piece[1])
+                report(max(count - is_tsv, 0))  # The first line is the header.
+                yield piece
+        if piece is None:
+            raise no_table()
+
+
+def no_table() -> BadRequest:
+    return BadRequest("Only a SELECT or a HIFUN query gives a table.")

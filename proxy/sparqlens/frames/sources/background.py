@@ -1,20 +1,22 @@
 """An event loop in a thread of its own, for callers that can't await.
 
-Their thread may be running a loop already, as Jupyter's is. It only ever waits on a queue, so Ctrl+C gets
+Their thread may be running a loop already, as Jupyter's is. It only ever waits on a lock, so Ctrl+C gets
 through, and cancels the work.
 """
 
 import asyncio
 import os
+import sys
 import threading
 from collections.abc import AsyncGenerator, Callable, Coroutine, Generator
 from contextlib import aclosing
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 T = TypeVar("T")
 
-_AHEAD = 2  # items that may wait for the caller
+_AHEAD = 16  # items that may wait, so that the store is not held up while the caller converts
+_LEAVING_SECONDS = 5
 
 
 class _Background:
@@ -40,24 +42,60 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_background.forget)  # A fork has only the thread that made it.
 
 
+class _Job(Generic[T]):
+    """Work on the loop. Leaving the block cancels it, and waits until it has let go of what it held."""
+
+    def __init__(self, work: Coroutine[Any, Any, T], on_end: Callable[[], object] = lambda: None) -> None:
+        self.loop = _background.loop()
+        self._thread = _background.thread
+        self._ended = threading.Event()
+
+        def start() -> None:
+            self._task = self.loop.create_task(work)
+            self._task.add_done_callback(end)
+
+        def end(task: asyncio.Task[T]) -> None:
+            if not task.cancelled():
+                task.exception()  # or asyncio logs it, if the caller has left
+            self._ended.set()
+            on_end()
+
+        self.loop.call_soon_threadsafe(start)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._ended.is_set():
+            self.loop.call_soon_threadsafe(lambda: self._task.cancel())
+            if self.can_wait:
+                self._ended.wait(_LEAVING_SECONDS)
+
+    @property
+    def can_wait(self) -> bool:
+        """The collector may run a finalizer in the loop's own thread, or when that thread is gone."""
+        is_running = self._thread is _background.thread and not sys.is_finalizing()
+        return is_running and threading.current_thread() is not self._thread
+
+    def result(self) -> T:
+        self._ended.wait()
+        return self._task.result()
+
+
 def run(work: Coroutine[Any, Any, T]) -> T:
-    future = asyncio.run_coroutine_threadsafe(work, _background.loop())
-    try:
-        return future.result()
-    finally:
-        future.cancel()
+    with _Job(work) as job:
+        return job.result()
 
 
 def finish(work: Coroutine[Any, Any, None]) -> None:
-    """Like `run`, for a finalizer, which the collector may call in the loop's own thread."""
-    future = asyncio.run_coroutine_threadsafe(work, _background.loop())
-    if threading.current_thread() is not _background.thread:
-        future.result()
+    """Like `run`, for a finalizer."""
+    if (job := _Job(work)).can_wait:
+        job.result()
 
 
 def iterate(produce: Callable[[], AsyncGenerator[T, None]]) -> Generator[T, None, None]:
     """The items of an asynchronous generator. Closing this one closes that."""
-    loop, room = _background.loop(), asyncio.Semaphore(_AHEAD)
+    room = asyncio.Semaphore(_AHEAD)
     ready: SimpleQueue[tuple[T] | None] = SimpleQueue()
 
     async def pump() -> None:
@@ -66,12 +104,8 @@ def iterate(produce: Callable[[], AsyncGenerator[T, None]]) -> Generator[T, None
                 ready.put((item,))
                 await room.acquire()
 
-    future = asyncio.run_coroutine_threadsafe(pump(), loop)
-    try:
-        future.add_done_callback(lambda _: ready.put(None))
+    with _Job(pump(), lambda: ready.put(None)) as job:
         while item := ready.get():
-            loop.call_soon_threadsafe(room.release)
+            job.loop.call_soon_threadsafe(room.release)
             yield item[0]
-        future.result()
-    finally:
-        future.cancel()
+        job.result()

@@ -2,18 +2,22 @@
 
 from collections.abc import AsyncGenerator, Iterator, Mapping
 from contextlib import aclosing, contextmanager
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from sparqlens import config
-from sparqlens.errors import BadRequest, Forbidden, SparqlensError, UpstreamRejected
+from sparqlens.errors import Forbidden, SparqlensError, UpstreamRejected
 from sparqlens.events import Events
+from sparqlens.frames.output.result import no_table
 from sparqlens.hifun import is_hifun
 from sparqlens.results.formats import Format
+from sparqlens.results.rows import Batch
 from sparqlens.sparql.parser import parse_query
 from sparqlens.sparql.tree import Query, Select
 from sparqlens.upstream.dialect import Dialect
 from sparqlens.upstream.paging import Caps
 from sparqlens.upstream.store import Store
+
+Pieces: TypeAlias = AsyncGenerator[bytes | Batch, None]
 
 _NAME = "default"
 
@@ -26,8 +30,8 @@ class Link(Protocol):
 
     async def dialect(self) -> Dialect: ...
 
-    def stream(self, query: Query | str, graphs: tuple[str, ...]) -> AsyncGenerator[bytes, None]:
-        """The whole answer, in SPARQL JSON."""
+    def stream(self, query: Query | str, graphs: tuple[str, ...]) -> Pieces:
+        """The whole answer."""
 
 
 class _HintedCaps(Caps):
@@ -56,7 +60,7 @@ class EndpointLink:
         with self._reworded():
             return await self._store.dialect()
 
-    async def stream(self, query: Query | str, graphs: tuple[str, ...]) -> AsyncGenerator[bytes, None]:
+    async def stream(self, query: Query | str, graphs: tuple[str, ...]) -> Pieces:
         dialect, started = await self.dialect(), False
         was_proxy = self._store.is_proxy
         with self._reworded():
@@ -77,16 +81,14 @@ class EndpointLink:
                     error.add_note("HIFUN needs a sparqlens. Start one with: sparqlens serve --upstream URL")
                 raise
 
-    def _send(
-        self, query: Query | str, graphs: tuple[str, ...], dialect: Dialect
-    ) -> AsyncGenerator[bytes, None]:
+    def _send(self, query: Query | str, graphs: tuple[str, ...], dialect: Dialect) -> Pieces:
         if isinstance(query, str):
             if self._store.is_proxy or is_hifun(query):
-                return self._store.forward(query, Format.JSON, default_graphs=graphs)
+                return self._store.table(query, default_graphs=graphs)
             query = parse_query(query, prefixes=dialect.prefixes)
         _require_table(query)
         prepared = query if self._store.is_proxy else dialect.prepare(query)
-        return self._store.stream(prepared, Format.JSON, default_graphs=graphs)
+        return self._store.table(prepared, default_graphs=graphs)
 
     @contextmanager
     def _reworded(self) -> Iterator[None]:
@@ -119,7 +121,7 @@ class FilesLink:
         dataset = self._engine.dataset(_NAME)
         return dataset.dialect or await dataset.find_dialect()
 
-    async def stream(self, query: Query | str, graphs: tuple[str, ...]) -> AsyncGenerator[bytes, None]:
+    async def stream(self, query: Query | str, graphs: tuple[str, ...]) -> Pieces:
         from sparqlens.engine import Request
         from sparqlens.engine.plan import Graphs
 
@@ -127,11 +129,11 @@ class FilesLink:
         if isinstance(query, str):
             plan = await self._engine.plan(_NAME, Request(query, graphs))
             _require_table(plan.query)
-            answer = self._engine.run(plan, Format.JSON)
+            answer = self._engine.run(plan, Format.TSV)
         else:
             _require_table(query)
             prepared = dataset.guard((await self.dialect()).prepare(query))
-            answer = dataset.stream(Graphs(graphs), prepared, Format.JSON)
+            answer = dataset.stream(Graphs(graphs), prepared, Format.TSV)
         async with aclosing(answer) as chunks:
             async for chunk in chunks:
                 yield chunk
@@ -139,4 +141,4 @@ class FilesLink:
 
 def _require_table(query: Query | str) -> None:
     if isinstance(query, Query) and not isinstance(query.form, Select):
-        raise BadRequest("Only a SELECT or a HIFUN query gives a table.")
+        raise no_table()

@@ -12,6 +12,7 @@ from sparqlens.errors import ConfigError
 from sparqlens.frames.output import Result
 from sparqlens.frames.sources import background
 from sparqlens.frames.sources.links import EndpointLink, FilesLink, Link
+from sparqlens.results.rows import Batch
 from sparqlens.sparql.tree import Query
 from sparqlens.upstream.dialect import Dialect
 
@@ -51,7 +52,7 @@ class Source:
         """Nothing is sent until the result is read. A text is SPARQL or, for files and a sparqlens, HIFUN."""
         graphs = tuple(default_graphs)
 
-        def download() -> Generator[bytes, None, None]:
+        def download() -> Generator[bytes | Batch, None, None]:
             link = self._link()
             with closing(background.iterate(lambda: link.stream(query, graphs))) as chunks:
                 yield from chunks

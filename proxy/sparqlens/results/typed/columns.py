@@ -1,14 +1,13 @@
 """The type of a column, which all of its cells decide together, and the cells in that type."""
 
-from collections.abc import Callable
-from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sparqlens.frames.output.cells import SPELLINGS, Array, Cells, Kind
+from sparqlens.results.typed.cells import Array, Cells
+from sparqlens.results.typed.kinds import READERS, SPELLINGS, Kind
 
 _INT64 = range(-(2**63), 2**63)
 _INT64_DIGITS = 18  # any so many fit
@@ -90,7 +89,7 @@ class Column:
 
     def to_python(self, cells: Cells) -> list[Any]:
         """Each cell as its own kind of value, but for integers among decimals."""
-        readers = _READERS | ({Kind.INTEGER: Decimal} if self._kinds == _EXACT else {})
+        readers = READERS | ({Kind.INTEGER: Decimal} if self._kinds == _EXACT else {})
         if self.type == pa.float64():
             readers = dict.fromkeys(readers, float)
         pairs = zip(self._text(cells).to_pylist(), cells.kinds.to_pylist(), strict=True)
@@ -108,29 +107,3 @@ def _joined(*parts: Array | str) -> Array:
         pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, "")
     ]
     return pc.binary_join_element_wise(*arguments)
-
-
-def _integer(text: str) -> int | Decimal:
-    try:
-        return int(text)
-    except ValueError:  # Python refuses thousands of digits, which would take quadratic time.
-        return Decimal(text)
-
-
-def _moment(text: str) -> datetime:
-    if "T24" in text:
-        return datetime.fromisoformat(text.replace("T24", "T00")) + timedelta(days=1)
-    return datetime.fromisoformat(text)
-
-
-_READERS: dict[Kind, Callable[[str], object]] = {
-    Kind.TEXT: str,
-    Kind.INTEGER: _integer,
-    Kind.DECIMAL: Decimal,
-    Kind.DOUBLE: float,
-    Kind.BOOLEAN: "true".__eq__,
-    Kind.DATE: lambda text: date.fromisoformat(text[:10]),
-    Kind.LOCAL_TIME: _moment,
-    Kind.INSTANT: _moment,
-    Kind.TIME: time.fromisoformat,
-}
