@@ -6,8 +6,11 @@ SPARQL would count wrongly. Its brands and people are invented.
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from pathlib import Path
 from random import Random
 from typing import TypeVar
+
+from sparqlens.config import Config
 
 _Item = TypeVar("_Item")
 
@@ -38,6 +41,7 @@ _PEOPLE = {
     "Camille": (":French", 1985),
     "Marco": (":Italian", 1958),
 }
+_HIERARCHIES = [["takesPlaceAt", "location", "country"], ["delivers", "brand", "founder", "nationality"]]
 _SCHEMA = """\
 @prefix : <http://example.org/shop#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -69,6 +73,13 @@ def shop() -> str:
     """The shop in Turtle."""
     dice = _Dice()
     return "\n".join([_SCHEMA, *_places(), *_brands(), *_products(dice), *_invoices(dice), ""])
+
+
+def shop_in(folder: Path) -> Config:
+    """Write the shop to a file there, and give the configuration that serves it as `default`."""
+    file = folder / "shop.ttl"
+    file.write_text(shop(), encoding="utf-8")
+    return Config.model_validate({"datasets": {"default": {"files": [file], "hierarchies": _HIERARCHIES}}})
 
 
 def _places() -> Iterator[str]:

@@ -8,9 +8,12 @@ less what chance alone would give in each group, so that a handful of items does
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import NormalDist, fmean
 
 Bags = Mapping[Hashable, Sequence[float]]  # each group's values of a measure; to count items, a 1 for each
+
+_RISK = 0.02  # that chance alone makes some group of a view stand out
+_ENOUGH = 8  # values, for an average to say something of its group
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +57,7 @@ def of_averages(part: Bags, whole: Bags | None) -> Deviation:
     return _distance(
         {group: sum(bag) - floor * len(bag) for group, bag in part.items()},
         {group: (usual.get(group, mean) - floor) * len(bag) for group, bag in part.items()},
-        {group: variance * len(bag) for group, bag in part.items()},
+        {group: variance * len(bag) if len(bag) >= _ENOUGH else math.inf for group, bag in part.items()},
     )
 
 
@@ -68,7 +71,7 @@ def _distance(
         return Deviation()
     scale = total / sum(expected.values())
     gaps = {group: observed.get(group, 0) - scale * expected.get(group, 0) for group in variances}
-    # Two standard deviations, which chance stays within nineteen times in twenty.
-    beyond = {group: max(abs(gap) - 2 * math.sqrt(variances[group]), 0.0) for group, gap in gaps.items()}
+    z = NormalDist().inv_cdf(1 - _RISK / 2 / len(gaps))  # Bonferroni's correction
+    beyond = {group: max(abs(gap) - z * math.sqrt(variances[group]), 0.0) for group, gap in gaps.items()}
     group = max(beyond, key=lambda each: (beyond[each] > 0 and gaps[each] > 0, beyond[each]))
     return Deviation(sum(beyond.values()) / (2 * total), group, gaps[group] > 0)

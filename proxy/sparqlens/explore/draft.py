@@ -6,7 +6,7 @@ from typing import Self
 
 from sparqlens.errors import BadRequest
 from sparqlens.explore import edits
-from sparqlens.explore.facets import Facet, facets_after
+from sparqlens.explore.facets import Facet
 from sparqlens.explore.items import Items
 from sparqlens.explore.lookups import Lookups
 from sparqlens.explore.wording import Wording
@@ -68,10 +68,8 @@ class Draft:
             raise BadRequest("`path` must be properties or features, with dots between them.")
         return path
 
-    async def facets(self, items: Items, path: hifun.Attribute) -> list[Facet]:
-        """Those after the path that a query can name."""
-        found = await facets_after(items, path)
-        return [f for f in found if self.writer.can_name(getattr(f.attribute.steps[-1], "name", None))]
+    def nameable(self, facets: Iterable[Facet]) -> list[Facet]:
+        return [f for f in facets if self.writer.can_name(getattr(f.attribute.steps[-1], "name", None))]
 
     async def wording(self, nodes: Iterable[object]) -> Wording:
         """With labels for the IRIs in the nodes."""
@@ -94,7 +92,8 @@ class Draft:
 
     def choosing(self, label: str, attribute: hifun.Attribute, value: hifun.Constant) -> Json:
         on = value in edits.chosen_values(self.query, attribute)
-        return self.offer(label, edits.toggle_value(self.query, attribute, value), on)
+        key = self.writer.restriction(hifun.Test(attribute, "=", (value,)))  # two values may have one label
+        return self.offer(label, edits.toggle_value(self.query, attribute, value), on) | {"key": key}
 
 
 def _own_nodes(node: object) -> Iterable[object]:

@@ -1,24 +1,28 @@
 """The attributes that some items really have, one step on from a path, and what their values are like."""
 
 import asyncio
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 
-from sparqlens.catalog.survey import TOO_DEAR, Solution, count, is_writable, number
-from sparqlens.errors import SparqlensError
+from sparqlens.catalog.datatypes import INTEGERS, NUMBERS
+from sparqlens.catalog.survey import TOO_DEAR, Solution, Survey, count, is_writable, match, number
 from sparqlens.explore.items import END, ITEM, PROPERTY, VALUE, Items
 from sparqlens.hifun import tree as hifun
-from sparqlens.hifun.values import SPELLS_DATE, SPELLS_NUMBER
+from sparqlens.hifun.values import SPELLS_DATE, SPELLS_NUMBER, spells
 from sparqlens.sparql import tree
-from sparqlens.sparql.namespaces import RDF_TYPE, XSD, XSD_BOOLEAN, XSD_STRING
+from sparqlens.sparql.namespaces import RDF_TYPE, XSD, XSD_STRING
 from sparqlens.sparql.terms import IRI, Literal, Term, Var
 from sparqlens.table import algebra
 from sparqlens.table.formula import formula
+from sparqlens.table.variables import substitute
 
 _YEAR = IRI(XSD + "gYear")
-_CODE = Var("code")
+_SPELLING = NUMBERS | {XSD_STRING}
+_EXAMPLE = tree.Bind(formula("SAMPLE(?o)"), Var("example"))
+_JUDGED = 500  # values, which tell what kind they are of
 _LOOKED_AT = 100  # resources, whose triples are added to a scan that stopped early
 
 
@@ -28,15 +32,6 @@ class Kind(StrEnum):
     NUMBER = "number"
     YEAR = "year"
     DATE = "date"
-
-
-_CODES = {Kind.RESOURCE: 0, Kind.TEXT: 1, Kind.NUMBER: 2, Kind.DATE: 3}
-# As HIFUN reads them: a string may spell a number or a date.
-_CODING = formula(
-    "IF(isLiteral(?o), IF(isNumeric(?o) || REGEX(STR(?o), ?number), 2, IF(REGEX(STR(?o), ?date), 3, 1)), 0)",
-    number=SPELLS_NUMBER,
-    date=SPELLS_DATE,
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,21 +49,31 @@ class Facet:
         """Whether an item has more than one value."""
         return self.pairs > self.items
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether its values seem to be whole numbers."""
+        return isinstance(self.example, Literal) and self.example.datatype in (*INTEGERS, _YEAR)
 
-async def facets_after(items: Items, path: hifun.Attribute) -> list[Facet]:
-    """By properties that leave the path's values, and then by those that arrive. The most used lead."""
-    leaving, arriving = await asyncio.gather(
-        _by_property(items, path, False), _by_property(items, path, True)
-    )
-    return leaving + arriving
+
+async def facets_of(items: Items) -> list[Facet]:
+    return await _around(items.lookups.survey, items.table(), hifun.Attribute())
+
+
+async def facets_after(items: Items, path: hifun.Attribute, ends: Sequence[Term]) -> list[Facet]:
+    """`ends` are some of the path's values. These facets count those, and not the items."""
+    if named := _named(ends):
+        starts: algebra.Table = named
+    else:  # blank nodes can only be reached
+        starts = algebra.Project(substitute(items.table(path, END), {ITEM: END, END: ITEM}), (ITEM,))
+    return await _around(items.lookups.survey, starts, path)
 
 
 async def facet_of(items: Items, attribute: hifun.Attribute) -> Facet:
     survey = items.lookups.survey
 
     async def read(pairs: algebra.Table, sampled: bool) -> Facet:
-        rows = await survey.rows(_figures(pairs, (), coded=True))
-        return _facet(attribute, rows[0] if rows else {}, sampled)
+        rows, some = await asyncio.gather(survey.rows(_figures(pairs, ())), _first(survey, pairs, (VALUE,)))
+        return _facet(attribute, rows[0] if rows else {}, some, sampled)
 
     return await survey.scan(items.table(attribute), read)
 
@@ -87,7 +92,7 @@ async def facets_among(items: Items, attributes: list[hifun.Attribute]) -> list[
 async def classes_of_values(items: Items, facets: list[Facet]) -> Mapping[Facet, IRI]:
     """A class of each facet's example, which tells a reader where the facet leads."""
     examples = {facet: facet.example for facet in facets if isinstance(facet.example, IRI)}
-    with suppress(SparqlensError):
+    with suppress(*TOO_DEAR):
         asked = sorted(set(examples.values()), key=lambda iri: iri.value)
         types = await items.lookups.survey.facts(asked, RDF_TYPE, "isIRI(?value)")
         named = {
@@ -98,56 +103,71 @@ async def classes_of_values(items: Items, facets: list[Facet]) -> Mapping[Facet,
     return {}
 
 
-async def _by_property(items: Items, path: hifun.Attribute, inverse: bool) -> list[Facet]:
-    survey = items.lookups.survey
-    start, starts = (END, items.table(path, END)) if path.steps else (ITEM, items.table())
-    step = (
-        tree.TriplePattern(VALUE, PROPERTY, start) if inverse else tree.TriplePattern(start, PROPERTY, VALUE)
-    )
-    columns = (ITEM, PROPERTY, VALUE)
+async def _around(survey: Survey, starts: algebra.Table, path: hifun.Attribute) -> list[Facet]:
+    """By the properties that leave each `ITEM`, and then by those that arrive. The most used lead."""
+    both = await asyncio.gather(*(_by_property(survey, starts, path, inverse) for inverse in (False, True)))
+    return [facet for facets in both for facet in facets]
+
+
+async def _by_property(
+    survey: Survey, starts: algebra.Table, path: hifun.Attribute, inverse: bool
+) -> list[Facet]:
+    step = match("?o ?p ?member" if inverse else "?member ?p ?o")
 
     async def read(triples: algebra.Table, sampled: bool) -> list[Facet]:
-        if sampled:  # Virtuoso's first triples are only those of its first few properties
-            keys = tuple(dict.fromkeys((ITEM, start)))
-            first = await survey.rows(algebra.Slice(starts, _LOOKED_AT))
-            some = (tuple(row.get(key.name) for key in keys) for row in first)
-            named = tuple(
-                dict.fromkeys(row for row in some if all(isinstance(c, IRI) and is_writable(c) for c in row))
-            )
-            theirs = algebra.Project(algebra.Match((tree.Values(keys, named), step)), columns)
-            if named:
-                triples = algebra.Append((triples, algebra.Slice(theirs, survey.effort.sampled)))
-        figures = _figures(triples, (PROPERTY,), coded=not inverse)
-        rows, more = await survey.most(figures, PROPERTY.name, "items", survey.effort.listed)
+        # Virtuoso's first triples are only those of its first few properties.
+        if sampled and (some := _named(await survey.some(starts, ITEM, _LOOKED_AT))):
+            theirs = algebra.Slice(algebra.Join(some, step), survey.effort.sampled)
+            triples = algebra.Append((triples, theirs))
+        (rows, more), first = await asyncio.gather(
+            survey.most(_figures(triples, (PROPERTY,)), PROPERTY.name, "items", survey.effort.listed),
+            _first(survey, triples, (PROPERTY, VALUE)),
+        )
+        seen = defaultdict[Term, list[Solution]](list)
+        for row in first:
+            seen[row[PROPERTY.name]].append(row)
         if more:
             survey.note(f"Only the {len(rows)} most used properties are listed.")
+        rows.sort(key=lambda each: each[0] == RDF_TYPE)
         return [
-            _facet(hifun.Attribute((*path.steps, hifun.Property(iri, inverse))), row, sampled)
+            _facet(hifun.Attribute((*path.steps, hifun.Property(iri, inverse))), row, seen[iri], sampled)
             for iri, row in rows
+            if iri != RDF_TYPE or number(row, "values") > 1
         ]
 
-    return await survey.scan(algebra.Project(algebra.Join(starts, algebra.Match((step,))), columns), read)
+    return await survey.scan(algebra.Join(starts, step), read)
 
 
-def _figures(table: algebra.Table, keys: tuple[Var, ...], coded: bool) -> algebra.Table:
-    table = algebra.Distinct(table)
-    figures = [count("pairs"), count("items", ITEM.name), count("values", VALUE.name)]
-    figures.append(tree.Bind(formula("SAMPLE(?o)"), Var("example")))
-    if coded:
-        table = algebra.Extend(table, _CODE, _CODING)
-        figures += (
-            tree.Bind(formula(f"SUM(IF(?code = {code}, 1, 0))"), Var(f"{kind}s"))
-            for kind, code in _CODES.items()
-        )
-    return algebra.Summarize(table, keys, tuple(figures))
+def _named(terms: Sequence[Term]) -> algebra.Match | None:
+    rows = tuple((term,) for term in terms if isinstance(term, IRI) and is_writable(term))
+    return algebra.Match((tree.Values((ITEM,), rows),)) if rows else None
 
 
-def _facet(attribute: hifun.Attribute, row: Solution, sampled: bool) -> Facet:
-    kind = max(_CODES, key=lambda kind: number(row, f"{kind}s"))
-    example, items = row.get("example"), number(row, "items")
-    facet = Facet(attribute, kind, items, number(row, "values"), number(row, "pairs"), example, sampled)
-    if kind is Kind.NUMBER and isinstance(example, Literal):  # to Virtuoso a boolean is a number
-        return replace(
-            facet, kind={_YEAR: Kind.YEAR, XSD_BOOLEAN: Kind.TEXT}.get(example.datatype or XSD_STRING, kind)
-        )
-    return facet
+def _figures(table: algebra.Table, keys: tuple[Var, ...]) -> algebra.Table:
+    counts = count("pairs"), count("items", ITEM.name), count("values", VALUE.name)
+    return algebra.Summarize(algebra.Distinct(table), keys, (*counts, _EXAMPLE))
+
+
+async def _first(survey: Survey, table: algebra.Table, columns: tuple[Var, ...]) -> list[Solution]:
+    """A few rows, since it costs a store far more to read every value than to count them."""
+    return await survey.rows(algebra.Slice(algebra.Project(table, columns), _JUDGED))
+
+
+def _facet(attribute: hifun.Attribute, figures: Solution, some: Sequence[Solution], sampled: bool) -> Facet:
+    by_kind = defaultdict[Kind, list[Term | None]](list)
+    for value in (*(row.get(VALUE.name) for row in some), figures.get("example")):
+        by_kind[_kind(value)].append(value)
+    kind = max(by_kind, key=lambda each: len(by_kind[each]))
+    items, values, pairs = (number(figures, column) for column in ("items", "values", "pairs"))
+    return Facet(attribute, kind, items, values, pairs, by_kind[kind][0], sampled)
+
+
+def _kind(value: Term | None) -> Kind:
+    """As HIFUN reads it: a string may spell a number or a date."""
+    if not isinstance(value, Literal):
+        return Kind.RESOURCE
+    if value.datatype == _YEAR:
+        return Kind.YEAR
+    if spells(SPELLS_NUMBER, value.value) and (value.datatype is None or value.datatype in _SPELLING):
+        return Kind.NUMBER
+    return Kind.DATE if spells(SPELLS_DATE, value.value) else Kind.TEXT

@@ -3,15 +3,23 @@
 import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
-from sparqlens.catalog.datatypes import INTEGERS
 from sparqlens.catalog.survey import TOO_DEAR
 from sparqlens.errors import BadRequest, SparqlensError
 from sparqlens.explore import edits
 from sparqlens.explore.draft import Draft, Json
-from sparqlens.explore.facets import Facet, Kind, classes_of_values, facet_of, facets_among
+from sparqlens.explore.facets import (
+    Facet,
+    Kind,
+    classes_of_values,
+    facet_of,
+    facets_after,
+    facets_among,
+    facets_of,
+)
 from sparqlens.explore.items import Items
-from sparqlens.explore.values import as_number, summed_up, tally, through, width_for
+from sparqlens.explore.values import Tally, as_number, round_width, summed_up, tally, through, width_for
 from sparqlens.explore.views import SAMPLED_ITEMS, View, candidates_among, views_of
 from sparqlens.explore.wording import AGGREGATES, FUNCTIONS, OPERATORS, Wording, bins_of
 from sparqlens.hifun import tree as hifun
@@ -29,6 +37,7 @@ _LISTED = 50  # values
 _FEW = 12  # whole numbers, which need no bins
 _TOP = 10
 _FEATURES = 20
+_FOLLOWED = 300  # values of a path, the most used, whose properties are looked at
 _DEEPEST = 4  # steps of a path
 _ORDERED = (Kind.NUMBER, Kind.YEAR, Kind.DATE)
 
@@ -36,10 +45,10 @@ _ORDERED = (Kind.NUMBER, Kind.YEAR, Kind.DATE)
 async def overview(draft: Draft) -> Json:
     """The query's parts, each with the query that lacks it, and the facets of its items."""
     query, items = draft.query, draft.items
-    (size, sampled), own, features = await asyncio.gather(
-        items.size(), draft.facets(items, _ITEM), _features(draft)
+    (size, sampled), own, features = await asyncio.gather(items.size(), facets_of(items), _features(draft))
+    rows, words = await asyncio.gather(
+        _rows(draft, draft.nameable(own) + features, size), draft.wording([query])
     )
-    rows, words = await asyncio.gather(_rows(draft, items, own + features), draft.wording([query]))
     measures = [
         draft.offer(words.operation(o), edits.toggle_operation(query, o), True) for o in query.operations
     ]
@@ -76,9 +85,9 @@ async def details(draft: Draft, path: hifun.Attribute, search: str) -> Json:
     items = draft.items.passing([test for test in draft.items.tests if not _is_about(test, path)])
     facet, (size, _) = await asyncio.gather(facet_of(items, path), items.size())
     levels = await _levels(items, facet)
-    leads_on = facet.kind is Kind.RESOURCE and len(path.steps) < _DEEPEST
+    found = await tally(items, levels[0][1], SEARCHED)
     values, further = await asyncio.gather(
-        _values(draft, items, levels[0][1], facet, search), _further(draft, path, leads_on)
+        _values(draft, found, levels[0][1], facet, search), _further(draft, items, facet, found)
     )
     groups = [draft.grouping(label, attribute) for label, attribute in levels]
     presence = []
@@ -118,8 +127,8 @@ def bounded(draft: Draft, path: hifun.Attribute, least: str, most: str) -> hifun
 async def suggestions(draft: Draft) -> Json:
     items = draft.items
     whole = items.passing(())
-    facets, (size, more) = await asyncio.gather(draft.facets(whole, _ITEM), whole.size())
-    views = await views_of(items, await candidates_among(whole, facets))
+    facets, (size, more) = await asyncio.gather(facets_of(whole), whole.size())
+    views = await views_of(items, await candidates_among(whole, draft.nameable(facets)))
     words = await draft.wording(part for view in views for part in (view.query, view.deviation.group))
     return {
         "views": [_view(draft, view, words) for view in views],
@@ -133,9 +142,8 @@ def _view(draft: Draft, view: View, words: Wording) -> Json:
     (dimension,), (operation,) = query.grouping.dimensions, query.operations
     title = f"{words.operation(operation)} by {words.dimension(dimension)}"
     group = words.value(dimension.attribute, found.group) if found.distance else ""
-    against = "the whole suggests" if draft.items.tests else "the rest"
     return draft.offer(title[0].upper() + title[1:], query, query == draft.query) | {
-        "finding": f"{group}: {'higher' if found.above else 'lower'} than {against}" if group else None,
+        "finding": f"{'High' if found.above else 'Low'}: {group}" if group else None,
         "whole": draft.writer.text(edits.with_restrictions(query, ())) if draft.items.tests else None,
     }
 
@@ -150,16 +158,22 @@ async def _features(draft: Draft) -> list[Facet]:
     return await facets_among(draft.items, attributes)
 
 
-async def _further(draft: Draft, path: hifun.Attribute, leads_on: bool) -> list[Json]:
-    try:
-        return await _rows(draft, draft.items, await draft.facets(draft.items, path)) if leads_on else []
-    except TOO_DEAR:
-        draft.items.lookups.survey.note("The store would not tell where this path leads.")
+async def _further(draft: Draft, items: Items, facet: Facet, found: Tally) -> list[Json]:
+    if facet.kind is not Kind.RESOURCE or len(facet.attribute.steps) >= _DEEPEST:
         return []
+    ends = [value for value, _ in found.counts[:_FOLLOWED] if isinstance(value, IRI)]
+    try:
+        facets = draft.nameable(await facets_after(items, facet.attribute, ends))
+    except TOO_DEAR:
+        items.lookups.survey.note("The store would not tell where this path leads.")
+        return []
+    if ends and (found.sampled or len(ends) < facet.values):
+        return await _rows(draft, [replace(each, sampled=True) for each in facets], len(ends))
+    return await _rows(draft, facets, facet.values)
 
 
-async def _rows(draft: Draft, items: Items, facets: list[Facet]) -> list[Json]:
-    classes = await classes_of_values(items, facets)
+async def _rows(draft: Draft, facets: list[Facet], among: int) -> list[Json]:
+    classes = await classes_of_values(draft.items, facets)
     words = await draft.wording([*(facet.attribute.steps[-1] for facet in facets), *classes.values()])
     rows: list[Json] = []
     for facet in facets:
@@ -179,7 +193,8 @@ async def _rows(draft: Draft, items: Items, facets: list[Facet]) -> list[Json]:
                 "inverse": inverse,
                 "kind": facet.kind.value,
                 "leads_to": words.term(classes[facet]) if facet in classes else None,
-                "items": facet.items,
+                "having": facet.items,
+                "among": among,
                 "values": facet.values,
                 "several": facet.several,
                 "sampled": facet.sampled,
@@ -198,32 +213,30 @@ async def _levels(items: Items, facet: Facet) -> Sequence[tuple[str, hifun.Attri
     if facet.kind not in _ORDERED:
         return [each]
     # Virtuoso rounds a double in its answers, so such a value would not find its own items.
-    is_whole = isinstance(facet.example, Literal) and facet.example.datatype in (
-        *INTEGERS,
-        IRI(XSD + "gYear"),
-    )
-    if is_whole and facet.values <= _FEW:
+    if facet.is_whole and facet.values <= _FEW:
         return [each]
     width = await width_for(items, path)
-    return [(bins_of(width), through(path, "bin", width)), each]
+    finer = round_width(float(width.value))
+    widths = [width] if facet.is_whole and float(finer.value) <= 1 else list(dict.fromkeys([width, finer]))
+    return [*((bins_of(w), through(path, "bin", w)) for w in widths), each]
 
 
-async def _values(draft: Draft, items: Items, attribute: hifun.Attribute, facet: Facet, search: str) -> Json:
-    found = await tally(items, attribute, SEARCHED if search or facet.kind in _ORDERED else _LISTED)
+async def _values(draft: Draft, found: Tally, attribute: hifun.Attribute, facet: Facet, search: str) -> Json:
     counts = [(v, n) for v, n in found.counts if isinstance(v, IRI | Literal) and draft.writer.can_name(v)]
+    more = found.more or len(counts) > _LISTED
+    counts = counts if search else counts[:_LISTED]
     words = await draft.wording(value for value, _ in counts)
     labelled = [(words.value(attribute, value), value, count) for value, count in counts]
-    kept = [each for each in labelled if search.strip().casefold() in each[0].casefold()]
-    shown = kept[:_LISTED]
+    shown = [each for each in labelled if search.strip().casefold() in each[0].casefold()][:_LISTED]
     if facet.kind in _ORDERED:
         shown.sort(key=lambda each: as_number(each[1]) or 0)
     if search and found.more:
-        items.lookups.survey.note(f"Only the {SEARCHED:,} most used values are searched.")
+        draft.items.lookups.survey.note(f"Only the {SEARCHED:,} most used values are searched.")
     return {
         "values": [
             draft.choosing(label, attribute, value) | {"count": count} for label, value, count in shown
         ],
-        "more": found.more or len(kept) > _LISTED,
+        "more": more,
         "sampled": found.sampled,
     }
 

@@ -7,6 +7,7 @@ from sparqlens.catalog.examples import is_of_a_schema
 from sparqlens.catalog.survey import count, is_writable, match, number
 from sparqlens.explore import edits
 from sparqlens.explore.draft import Draft, Json
+from sparqlens.explore.facets import facets_of
 from sparqlens.explore.items import context_of
 from sparqlens.explore.lookups import Lookups, Source
 from sparqlens.explore.views import candidates_among
@@ -60,7 +61,7 @@ async def first_view(lookups: Lookups) -> str | None:
         return None
     source = sources[0] if sources[0].is_cube else await _richest(lookups, sources)
     draft = await Draft.read(writer.text(edits.counting(context_of(source))), lookups)
-    candidates = await candidates_among(draft.items, await draft.facets(draft.items, hifun.Attribute()))
+    candidates = await candidates_among(draft.items, draft.nameable(await facets_of(draft.items)))
     return writer.text(candidates.plain_view(draft.items))
 
 

@@ -5,12 +5,12 @@ fetches. That only ranks them: a chart is the answer of its own HIFUN query.
 """
 
 import asyncio
-import math
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 
 from sparqlens.catalog.cubes import Role, components_of
 from sparqlens.catalog.examples import is_of_a_schema
@@ -32,9 +32,11 @@ _VIEWS = 4
 _DIMENSIONS, _MEASURES = 6, 6
 _VALUES_AN_ITEM = 2  # on average, beyond which an attribute's values are not fetched
 _BARS = 12
+_LOPSIDED = 0.7  # of the items in one bin, which leaves the other bars too small to read
+_ROWS = 9_999  # of a sample: under the usual cap of a store, so that one request fetches it
 _COORDINATE = re.compile("lat|latitude|long?|lng|longitude", re.IGNORECASE)
 
-_Columns = Mapping[hifun.Attribute, Mapping[Term, Sequence[Term]]]  # for each attribute, each item's values
+_Groups = Mapping[Hashable, Sequence[int]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,8 +59,7 @@ class Candidates:
         if self.measures and (self.aggregate == "SUM" or not self.dimensions):
             query = edits.toggle_operation(query, hifun.Operation(self.measures[0].attribute, self.aggregate))
         for facet in self.dimensions[:1]:
-            attribute = through(facet.attribute, "year") if facet.kind is Kind.DATE else facet.attribute
-            query = _chart(query, facet, attribute)
+            query = _chart(query, facet, _level(facet))
         return query
 
 
@@ -72,7 +73,9 @@ async def candidates_among(items: Items, facets: Sequence[Facet]) -> Candidates:
     dimensions = [
         f for f in usable if roles.get(f.attribute, Role.DIMENSION) is Role.DIMENSION and _groups(f, roles)
     ]
-    dimensions.sort(key=lambda f: (f.items < widest / 2, _is_inverse(f), f.several, max(f.values, _BARS)))
+    dimensions.sort(
+        key=lambda f: (f.items < widest / 2, _is_inverse(f), f.pairs > 1.2 * f.items, max(f.values, _BARS))
+    )
     measures = [
         facet
         for facet in usable
@@ -85,11 +88,10 @@ async def views_of(items: Items, candidates: Candidates) -> list[View]:
     """The best first. No two have the same dimension, and a measure comes twice only for want of others."""
     fixed = {test.attribute for test in items.tests if isinstance(test, hifun.Test)}
     facets = list(dict.fromkeys([*candidates.dimensions, *candidates.measures]))
-    attributes = [facet.attribute for facet in facets]
-    if not attributes:
+    if not facets:
         return []
     samples = [items, items.passing(())] if items.tests else [items]
-    part, *whole = await asyncio.gather(*(_sample(each, attributes) for each in samples))
+    part, *whole = await asyncio.gather(*(_sample(each, facets) for each in samples))
     views = [
         view
         for facet in facets
@@ -106,96 +108,115 @@ async def views_of(items: Items, candidates: Candidates) -> list[View]:
     return sorted(chosen.values(), key=lambda view: -view.deviation.distance)
 
 
-def _views_by(
-    facet: Facet, items: Items, candidates: Candidates, part: _Columns, whole: _Columns | None
-) -> Iterator[View]:
-    is_dimension = facet in candidates.dimensions
-    level = _Level(facet, whole or part, binned=not is_dimension)
-    groups = level.groups(part), whole and level.groups(whole)
-    if len(groups[0]) < 2 or (not is_dimension and not whole and len(candidates.dimensions) >= _VIEWS):
-        return
-    operations = [edits.COUNT] if candidates.aggregate == "AVG" or not candidates.measures else []
-    if is_dimension or not operations:
-        operations += (
-            hifun.Operation(m.attribute, candidates.aggregate) for m in candidates.measures if m != facet
-        )
-    for operation in operations:
-        bags = (
-            _bags(groups[0], part, operation),
-            _bags(groups[1], whole, operation) if whole and groups[1] else None,
-        )
-        found = (deviation.of_averages if operation.aggregate == "AVG" else deviation.of_totals)(*bags)
-        if not whole and operation.aggregate != "AVG":  # hardly anything is spread evenly, so it says less
-            found = replace(found, distance=found.distance / (4 if is_dimension else 16))
-        query = replace(edits.counting(items.context, items.tests), operations=(operation,))
-        if any(bags[0].values()):
-            yield View(_chart(query, facet, level.attribute), found)
+@dataclass(frozen=True, slots=True)
+class _Sample:
+    """For each attribute, each item's values. An item is known by a number."""
 
+    terms: Mapping[hifun.Attribute, Mapping[int, Sequence[Term]]]
+    numbers: Mapping[hifun.Attribute, Mapping[int, Sequence[float]]]
+    size: int
 
-class _Level:
-    """A facet as a dimension: dates by year, and numbers in bins."""
-
-    def __init__(self, facet: Facet, columns: _Columns, binned: bool) -> None:
-        self._base = self.attribute = facet.attribute
-        self._by_year, self._width = facet.kind is Kind.DATE, None
-        if self._by_year:
-            self.attribute = through(self._base, "year")
-        elif binned:
-            numbers = [n for bag in columns[self._base].values() for n in _numbers(bag)]
-            self._width = round_width(max(numbers, default=0) - min(numbers, default=0))
-            self.attribute = through(self._base, "bin", self._width)
-
-    def groups(self, columns: _Columns) -> Mapping[Hashable, list[Term]]:
-        groups = defaultdict[Hashable, list[Term]](list)
-        for item, values in columns[self._base].items():
-            for group in dict.fromkeys(map(self._group, values)):
+    def groups(self, attribute: hifun.Attribute) -> _Groups:
+        """The items in each group that a dimension makes."""
+        base = hifun.Attribute(attribute.steps[:1])
+        keys: Mapping[int, Iterable[Hashable]]
+        match attribute.steps[-1]:
+            case hifun.Function("bin", [width]):
+                wide = float(width.value)
+                keys = {
+                    i: (_edge(int(n // wide), width.value) for n in bag)
+                    for i, bag in self.numbers[base].items()
+                }
+            case hifun.Function("year"):
+                keys = {item: map(_year, bag) for item, bag in self.terms[base].items()}
+            case _:
+                keys = self.terms[base]
+        groups = defaultdict[Hashable, list[int]](list)
+        for item, own in keys.items():
+            for group in dict.fromkeys(own):
                 if group is not None:
                     groups[group].append(item)
         return groups
 
-    def _group(self, value: Term) -> Term | None:
-        if self._by_year:
-            text = value.value if isinstance(value, Literal) else ""
-            return Literal(text[: text.index("-", 1)], XSD_INTEGER) if spells(SPELLS_DATE, text) else None
-        if self._width is None:
-            return value
-        number, width = as_number(value), Decimal(self._width.value)
-        return (
-            None
-            if number is None
-            else Literal(f"{math.floor(Decimal(repr(number)) / width) * width:f}", XSD_DECIMAL)
+    def bags(self, groups: _Groups, operation: hifun.Operation) -> deviation.Bags:
+        if operation == edits.COUNT:
+            return {group: [1.0] * len(members) for group, members in groups.items()}
+        numbers = self.numbers[operation.measure]
+        return {
+            group: [n for item in members for n in numbers.get(item, ())] for group, members in groups.items()
+        }
+
+
+def _views_by(
+    facet: Facet, items: Items, candidates: Candidates, part: _Sample, whole: _Sample | None
+) -> Iterator[View]:
+    is_dimension = facet in candidates.dimensions
+    attribute = _level(facet) if is_dimension else _bins(facet, whole or part)
+    groups, usual = part.groups(attribute), whole.groups(attribute) if whole else {}
+    if len(groups) < 2 or not (is_dimension or max(map(len, groups.values())) < _LOPSIDED * part.size):
+        return
+    covered = len(part.terms[facet.attribute]) / part.size
+    is_cube = candidates.aggregate == "SUM" and candidates.measures
+    operations = [] if is_cube else [edits.COUNT]
+    if is_dimension:
+        operations += (
+            hifun.Operation(m.attribute, candidates.aggregate) for m in candidates.measures if m != facet
         )
+    for operation in operations:
+        if not any((bags := part.bags(groups, operation)).values()):
+            continue
+        compare = deviation.of_averages if operation.aggregate == "AVG" else deviation.of_totals
+        found = compare(bags, whole and whole.bags(usual, operation))
+        weight = covered
+        if not whole and operation.aggregate != "AVG":  # hardly anything is spread evenly, so it says less
+            weight /= 8 if is_dimension else 32
+        query = replace(edits.counting(items.context, items.tests), operations=(operation,))
+        yield View(_chart(query, facet, attribute), replace(found, distance=found.distance * weight))
 
 
-def _bags(
-    groups: Mapping[Hashable, list[Term]], columns: _Columns, operation: hifun.Operation
-) -> deviation.Bags:
-    if operation == edits.COUNT:
-        return {group: [1.0] * len(members) for group, members in groups.items()}
-    values = {item: _numbers(bag) for item, bag in columns[operation.measure].items()}
-    return {group: [n for item in members for n in values.get(item, ())] for group, members in groups.items()}
+def _level(facet: Facet) -> hifun.Attribute:
+    return through(facet.attribute, "year") if facet.kind is Kind.DATE else facet.attribute
+
+
+def _bins(facet: Facet, sample: _Sample) -> hifun.Attribute:
+    numbers = [number for bag in sample.numbers[facet.attribute].values() for number in bag]
+    width = round_width(max(numbers, default=0) - min(numbers, default=0))
+    is_each = facet.is_whole and float(width.value) <= 1
+    return facet.attribute if is_each else through(facet.attribute, "bin", width)
+
+
+@lru_cache(256)
+def _edge(index: int, width: str) -> Literal:
+    return Literal(f"{index * Decimal(width):f}", XSD_DECIMAL)
+
+
+def _year(value: Term) -> Literal | None:
+    text = value.value if isinstance(value, Literal) else ""
+    return Literal(text[: text.index("-", 1)], XSD_INTEGER) if spells(SPELLS_DATE, text) else None
+
+
+async def _sample(items: Items, facets: Sequence[Facet]) -> _Sample:
+    """In one query, since a blank node may have another label in the next answer."""
+    columns = {f"value{index}": facet for index, facet in enumerate(facets)}
+    some = algebra.Slice(algebra.Distinct(items.table()), SAMPLED_ITEMS)
+    branches = tuple(algebra.Match((_triple(facet.attribute, Var(name)),)) for name, facet in columns.items())
+    rows = await items.lookups.survey.rows(algebra.Slice(algebra.Join(some, algebra.Append(branches)), _ROWS))
+    cells: dict[str, dict[int, list[Term]]] = {name: {} for name in columns}
+    known: dict[Term, int] = {}
+    for row in rows:
+        item = known.setdefault(row[ITEM.name], len(known))
+        for name in row.keys() & cells.keys():
+            cells[name].setdefault(item, []).append(row[name])
+    numbers = {
+        facet.attribute: {item: _numbers(bag) for item, bag in cells[name].items()}
+        for name, facet in columns.items()
+        if facet.kind is Kind.NUMBER
+    }
+    return _Sample({facet.attribute: cells[name] for name, facet in columns.items()}, numbers, len(known))
 
 
 def _numbers(values: Sequence[Term]) -> list[float]:
     return [number for number in map(as_number, values) if number is not None and abs(number) < 1e100]
-
-
-async def _sample(items: Items, attributes: Sequence[hifun.Attribute]) -> _Columns:
-    """In one query, since a blank node may have another label in the next answer."""
-    columns = {attribute: Var(f"value{index}") for index, attribute in enumerate(attributes)}
-    some = algebra.Slice(algebra.Distinct(items.table()), SAMPLED_ITEMS)
-    branches = tuple(algebra.Match((_triple(attribute, column),)) for attribute, column in columns.items())
-    survey = items.lookups.survey
-    rows = await survey.rows(
-        algebra.Slice(algebra.Join(some, algebra.Append(branches)), survey.effort.sampled - 1)
-    )
-    found: dict[hifun.Attribute, dict[Term, list[Term]]] = {attribute: {} for attribute in attributes}
-    by_name = {column.name: found[attribute] for attribute, column in columns.items()}
-    for row in rows:
-        for name, value in row.items():
-            if name in by_name:
-                by_name[name].setdefault(row[ITEM.name], []).append(value)
-    return found
 
 
 def _triple(attribute: hifun.Attribute, value: Var) -> tree.TriplePattern:
