@@ -185,6 +185,7 @@ class Transport:
                         return
                     failure = await self._failure(response, url, raw.url)
                     may_pass = raw.status in retries.PASSING_STATUSES and not isinstance(failure, Timeout)
+                    may_pass &= not (self.met_proxy and raw.status == 502)  # It has tried its store again.
             finally:
                 if raw is not None:
                     raw.close()  # A connection whose response was read to its end is back in the pool by now.

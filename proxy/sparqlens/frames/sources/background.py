@@ -10,12 +10,13 @@ import sys
 import threading
 from collections.abc import AsyncGenerator, Callable, Coroutine, Generator
 from contextlib import aclosing
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, Generic, Self, TypeVar
 
 T = TypeVar("T")
 
 _AHEAD = 16  # items that may wait, so that the store is not held up while the caller converts
+_GLANCE_SECONDS = 0.1
 _LEAVING_SECONDS = 5
 
 
@@ -49,6 +50,8 @@ class _Job(Generic[T]):
         self.loop = _background.loop()
         self._thread = _background.thread
         self._ended = threading.Event()
+        self._caller = _current_task()
+        self._cancellations = self._caller.cancelling() if self._caller else 0
 
         def start() -> None:
             self._task = self.loop.create_task(work)
@@ -78,8 +81,21 @@ class _Job(Generic[T]):
         return is_running and threading.current_thread() is not self._thread
 
     def result(self) -> T:
-        self._ended.wait()
+        while not self._ended.wait(_GLANCE_SECONDS):
+            self.heed_caller()
         return self._task.result()
+
+    def heed_caller(self) -> None:
+        """Under `asyncio.run`, Ctrl+C raises nothing. It cancels the main task, which is blocked here."""
+        if self._caller and self._caller.cancelling() > self._cancellations:
+            raise asyncio.CancelledError
+
+
+def _current_task() -> asyncio.Task[Any] | None:
+    try:
+        return asyncio.current_task()
+    except RuntimeError:  # no loop runs in this thread
+        return None
 
 
 def run(work: Coroutine[Any, Any, T]) -> T:
@@ -105,7 +121,14 @@ def iterate(produce: Callable[[], AsyncGenerator[T, None]]) -> Generator[T, None
                 await room.acquire()
 
     with _Job(pump(), lambda: ready.put(None)) as job:
-        while item := ready.get():
+        while True:
+            job.heed_caller()
+            try:
+                item = ready.get(timeout=_GLANCE_SECONDS)
+            except Empty:
+                continue
+            if item is None:
+                break
             job.loop.call_soon_threadsafe(room.release)
             yield item[0]
         job.result()

@@ -56,10 +56,6 @@ class HttpClient(Source):
             settings = _settings({"url": parts._replace(netloc=f"{parts.netloc}:{port}").geturl()}, options)
         super().__init__(settings)
 
-    def execute_query(self, query: str, return_format: HttpClientDataFormat | str | None = None) -> Any:
-        """The whole answer to a query's text."""
-        return self.select(query).convert(return_format or self.return_format)
-
 
 def _settings(place: Mapping[str, object], options: Mapping[str, Any]) -> config.Dataset:
     """Checked as the keys of a dataset are."""
@@ -78,5 +74,7 @@ def _settings(place: Mapping[str, object], options: Mapping[str, Any]) -> config
             "default"
         ]
     except WrongSetting as wrong:
-        name = {"url": "endpoint"}.get(key := str((*wrong.path[2:], "")[0]), key)
+        name = {"url": "endpoint", "auth": "token" if options.get("token") else "auth"}.get(
+            key := str((*wrong.path[2:], "")[0]), key
+        )
         raise ConfigError(f"`{name}`: {wrong.cause}" if name else wrong.cause) from None

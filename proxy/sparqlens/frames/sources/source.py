@@ -7,14 +7,19 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from typing import Self
 
+from pydantic import TypeAdapter, ValidationError
+
 from sparqlens import config
-from sparqlens.errors import ConfigError
+from sparqlens.config.values import Iri
+from sparqlens.errors import BadRequest, ConfigError
 from sparqlens.frames.output import Result
 from sparqlens.frames.sources import background
 from sparqlens.frames.sources.links import EndpointLink, FilesLink, Link
 from sparqlens.results.rows import Batch
 from sparqlens.sparql.tree import Query
 from sparqlens.upstream.dialect import Dialect
+
+_GRAPHS = TypeAdapter(tuple[Iri, ...])
 
 
 class Source:
@@ -50,7 +55,11 @@ class Source:
 
     def select(self, query: Query | str, *, default_graphs: Iterable[str] = ()) -> Result:
         """Nothing is sent until the result is read. A text is SPARQL or, for files and a sparqlens, HIFUN."""
-        graphs = tuple(default_graphs)
+        graphs = (default_graphs,) if isinstance(default_graphs, str) else tuple(default_graphs)
+        try:  # They go beside the query, and Virtuoso pastes them into it.
+            _GRAPHS.validate_python(graphs)
+        except ValidationError:
+            raise BadRequest(f"Not each of the graphs {graphs!r:.200} is an IRI.") from None
 
         def download() -> Generator[bytes | Batch, None, None]:
             link = self._link()
