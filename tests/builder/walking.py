@@ -8,6 +8,13 @@ TYPED = {
     "text": ["a", "ö", "", '"} \\', "8"],
     "name": ["size", "größe 2", ""],
 }
+# Tables to start from, so that a short walk gets to computations on untidy columns.
+STARTS = [
+    [],
+    ["an animal", "has a weight", "has a legs", "has a born", "Optional", "lives in …", "Optional"],
+    ["an animal", "has a name", "has a weight", "Optional", "has a keeper", "Optional", "has a born", "Optional"],
+    ["a pen", "has an area", "… lives in", "has a legs", "has a meal", "Optional", "has a grams"],
+]
 # How often a kind of step is taken, against 1 for the others.
 _WEIGHTS = {"focus": 4, "properties": 4, "columns": 12, "groupings": 8, "aggregates": 3, "functions": 3}
 _WEIGHTS |= {"tests": 2, "measures": 3, "actions": 3, "constant": 8, "name": 0.3, "undo": 0.3, "values": 0.5}

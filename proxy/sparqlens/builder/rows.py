@@ -51,9 +51,13 @@ class Rows:
         return number
 
     def text(self, value: Var) -> Var:
-        return self.once("text", formula("IF(isLiteral(?v), STR(?v), COALESCE())", v=value), value)
+        return self._text("text", value, formula("isLiteral(?v)", v=value))
 
     def date(self, value: Var) -> Var:
         """The text of the value, if that spells a date."""
-        read = formula("IF(REGEX(STR(?v), ?date), STR(?v), COALESCE())", v=value, date=values.SPELLS_DATE)
-        return self.once("date", read, value)
+        return self._text("date", value, formula("REGEX(STR(?v), ?date)", v=value, date=values.SPELLS_DATE))
+
+    def _text(self, hint: str, value: Var, condition: tree.Expression) -> Var:
+        # Virtuoso's dialect puts STR around a choice of plain strings, and there STR of no value is BOUND.
+        read = formula("IF(?c, STRDT(STR(?v), xsd:string), COALESCE())", c=condition, v=value)
+        return self.once(hint, read, value)

@@ -125,28 +125,28 @@ def _offers(
         return {"actions": [], "fields": [], "suggestions": []}
     near, owner = findings.near, findings.owner
     of_owner = "" if owner is None else f" of the {words.column(owner)}"
-    groups = [
-        ("columns", "Columns", suggester.columns(), False),
-        ("groupings", "Group", suggester.groupings(), False),
-        ("aggregates", "Aggregate", suggester.aggregates(), False),
-        ("measures", "Add to this aggregation", suggester.measures(), False),
-        ("classes", "Classes", suggester.classes(near) if owner is None else [], near.sampled),
-        ("tests", "Filter", suggester.functions(tests=True), False),
-        ("functions", "Compute", suggester.functions(tests=False), False),
-        ("properties", f"Properties{of_owner}", suggester.properties(near, owner), near.sampled),
+    computing = [
+        _group("columns", "Columns", suggester.columns(), search),
+        _group("groupings", "Group", suggester.groupings(), search),
+        _group("aggregates", "Aggregate", suggester.aggregates(), search),
+        _group("measures", "Add to this aggregation", suggester.measures(), search),
+        _group("tests", "Filter", suggester.functions(tests=True), search),
+        _group("functions", "Compute", suggester.functions(tests=False), search),
     ]
-    wanted = search.casefold()
-    groups = [
-        (kind, title, [item for item in items if wanted in item["text"].casefold()], partial)
-        for kind, title, items, partial in groups
-    ]
-    groups.append(("values", "Values", suggester.values(findings.values), findings.more_values))
+    classes = _group("classes", "Classes", [] if of_owner else suggester.classes(near), search, near.sampled)
+    links = _group("properties", f"Properties{of_owner}", suggester.properties(near, owner), search, near.sampled)
+    # The store has searched the values, by their labels too.
+    values = _group("values", "Values", suggester.values(findings.values), "", findings.more_values)
+    groups = [*computing, links, values] if of_owner else [links, *computing, values, classes]
+    if not taken:
+        groups = [classes, links]
     return {
         "actions": suggester.actions(),
         "fields": suggester.fields(),
-        "suggestions": [
-            {"kind": kind, "title": title, "items": items, "partial": partial}
-            for kind, title, items, partial in groups
-            if items
-        ],
+        "suggestions": [group for group in groups if group["items"]],
     }
+
+
+def _group(kind: str, title: str, items: list[Json], search: str, partial: bool = False) -> Json:
+    found = [item for item in items if search.casefold() in item["text"].casefold()]
+    return {"kind": kind, "title": title, "items": found, "partial": partial}

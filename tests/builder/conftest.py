@@ -1,3 +1,0 @@
-from tests.support.datasets import embedded, stores
-
-__all__ = ["embedded", "stores"]
