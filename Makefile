@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench clean
+.PHONY: run test lint lint-python lint-javascript bench clean
 
 run: .venv/installed
 	@$(BIN)/sparqlens serve $(ARGS)
@@ -9,11 +9,17 @@ run: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
-lint: .venv/installed-dev
+lint: lint-python lint-javascript
+
+lint-python: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict proxy
 	$(BIN)/lint-imports --no-logo
+
+# The only target that needs Node.
+lint-javascript: node_modules/installed
+	node_modules/.bin/eslint --max-warnings 0 proxy
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.parsing
@@ -23,7 +29,7 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.analytics
 
 clean:
-	rm -rf .venv build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv node_modules build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sparqlens needs Python 3.11 or later; name one as in: make run PYTHON=python3.12")'
@@ -36,3 +42,7 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	@touch $@ .venv/installed
+
+node_modules/installed: package.json
+	npm install --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel error
+	@touch $@

@@ -62,7 +62,17 @@ def results(page):
 
 
 def shown_rows(page):
-    """The texts of the cells on the table's page of rows. Numbers have their thousands' commas."""
+    """The texts of the cells on the table's page of rows, once its IRIs have their labels."""
     table = results(page).get_by_role("table")
-    expect(table).to_be_visible()
+    expect(table.locator("tbody")).to_have_attribute("data-labelled", "true")
     return table.evaluate("t => [...t.tBodies[0].rows].map(row => [...row.cells].map(c => c.textContent))")
+
+
+def marks(page):
+    """The bars, points, slices or cells of the results' chart. Each is named by its row."""
+    return results(page).locator("svg .role-mark path[aria-label]")
+
+
+def run_query(page, query):
+    page.get_by_role("textbox", name="Query").fill(query)
+    page.get_by_role("button", name="Run", exact=True).click()

@@ -5,7 +5,9 @@ import pytest
 from tests.support.browser import open_page, run_browser
 from tests.support.datasets import MONDIAL
 from tests.support.environment import public_data
+from tests.support.mock_store import MockStore, Reply, table
 from tests.support.proxy import run_proxy
+from tests.workbench.stage import run_stage
 
 
 @pytest.fixture(scope="module")
@@ -36,3 +38,23 @@ def mondial(tmp_path_factory):
     config.write_text(json.dumps({"datasets": {"mondial": {"files": files, "prefixes": {"": MONDIAL}}}}))
     with run_proxy(config) as proxy:
         yield proxy
+
+
+@pytest.fixture(scope="session")
+def stage_store():
+    with MockStore() as store:
+        yield store
+
+
+@pytest.fixture(scope="session")
+def stage(tmp_path_factory, stage_store):
+    with run_stage(tmp_path_factory.mktemp("stage"), stage_store) as proxy:
+        yield proxy
+
+
+@pytest.fixture
+def store(stage_store):
+    """The store of the stage's datasets `mock` and `closed`."""
+    stage_store.reply = Reply(table(1))
+    stage_store.hung_up.clear()
+    return stage_store

@@ -81,7 +81,7 @@ class WorkbenchProtocol(Protocol):
         if request.is_update:
             raise BadRequest("The workbench runs only queries.")
         plan = await self._plan(exchange.dataset, request)
-        body = orjson.dumps(await offload(request.text, lambda: outline(plan)))
+        body = orjson.dumps(await offload(request.text, lambda: outline(plan, request.text)))
         return exchange.reply(body, {"Content-Type": "application/json", **exchange.caller.privacy})
 
 

@@ -33,7 +33,9 @@ export function sortedBy(rows, { index, kind }, text, descending = false) {
   const keyOf = { number: numberOf, time: timeOf, name: (term) => (term ? text(term) : NaN) }[kind];
   const compare = kind === "name" ? alphabet.compare : (a, b) => a - b;
   const keyed = rows.map((row) => [keyOf(row[index]), row]);
-  const [present, absent] = [false, true].map((lacks) => keyed.filter(([key]) => Number.isNaN(key) === lacks));
+  const [present, absent] = [false, true].map((lacks) =>
+    keyed.filter(([key]) => Number.isNaN(key) === lacks),
+  );
   present.sort(([a], [b]) => (descending ? compare(b, a) : compare(a, b)));
   return [...present, ...absent].map(([, row]) => row);
 }

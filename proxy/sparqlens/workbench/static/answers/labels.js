@@ -19,7 +19,7 @@ export class Labels {
     this.#signal = signal;
   }
 
-  /** Looks up the IRIs among the terms. If that is slow it returns early, and calls `onLate` in the end. */
+  /** Looks up the IRIs among the terms. If that is slow it gives false, and calls `onLate` in the end. */
   async learn(terms, onLate) {
     const iris = [...new Set(terms.filter((term) => term?.type === "uri").map((term) => term.value))];
     const fresh = iris.filter((iri) => !this.#asked.has(iri));
@@ -30,13 +30,19 @@ export class Labels {
       for (const iri of batch) this.#asked.set(iri, turn);
     }
     const all = Promise.all(new Set(iris.map((iri) => this.#asked.get(iri))));
-    const isLate = await Promise.race([all.then(() => false), new Promise((end) => setTimeout(end, PATIENCE, true))]);
+    const isLate = await Promise.race([
+      all.then(() => false),
+      new Promise((end) => setTimeout(end, PATIENCE, true)),
+    ]);
     if (isLate) all.then(onLate);
+    return !isLate;
   }
 
   async #ask(iris) {
     // An IRI with no label is shown by its own name, so a failure here is no failure of the answer.
-    const found = await postJson(this.#route, { ask: "labels", iris }, { signal: this.#signal }).catch(() => null);
+    const found = await postJson(this.#route, { ask: "labels", iris }, { signal: this.#signal }).catch(
+      () => null,
+    );
     for (const [iri, label] of Object.entries(found?.labels ?? {})) this.#known.set(iri, label);
   }
 

@@ -2,7 +2,8 @@
 
 import { XSD } from "./terms.js";
 
-const NUMERIC = /^(?:decimal|double|float|(?:(?:non)?(?:positive|negative))?integer|(?:unsigned)?(?:long|int|short|byte))$/i;
+const NUMERIC =
+  /^(?:decimal|double|float|(?:(?:non)?(?:positive|negative))?integer|(?:unsigned)?(?:long|int|short|byte))$/i;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const DATE = /^(\d{4}-\d\d(?:-\d\d)?)(T[\d:.]+)?(Z|[+-]\d\d:\d\d)?$/;
 const PLACES = 4;
@@ -33,12 +34,12 @@ export function timeOf(term) {
 }
 
 /** The digits to show, taken from the text, since a double would change a long integer. */
-export function digitsOf(text) {
+export function digitsOf(text, places = PLACES) {
   const number = Number(text);
   const size = Math.abs(number);
   const isWritable = size < 1e11 && (size >= 1e-6 || number === 0);
-  if (!isWritable || !/e|\.\d{5}/i.test(text)) return { digits: text, rounded: false };
-  const digits = String(Number(size < 1 ? number.toPrecision(PLACES) : number.toFixed(PLACES)));
+  if (!isWritable || !/e|\.\d{3}/i.test(text)) return { digits: text, rounded: false };
+  const digits = String(Number(size < 1 ? number.toPrecision(PLACES) : number.toFixed(places)));
   return { digits, rounded: Number(digits) !== number };
 }
 
@@ -49,7 +50,7 @@ export function inThousands(digits) {
   return { groups: groups.with(0, sign + groups[0]), rest };
 }
 
-export function numberText(text) {
-  const { groups, rest } = inThousands(digitsOf(text).digits);
+export function numberText(text, places) {
+  const { groups, rest } = inThousands(digitsOf(text, places).digits);
   return groups.join(",") + rest;
 }

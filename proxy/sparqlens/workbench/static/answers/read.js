@@ -28,7 +28,8 @@ export async function answerTo(question, outline, { signal, onProgress }) {
   let whole = true;
   reading: for await (const lines of batchesOfLines(response, signal)) {
     for (const line of lines) {
-      if (!names && (line === "true" || line === "false")) return { question, outline, truth: line === "true" };
+      if (!names && (line === "true" || line === "false"))
+        return { question, outline, truth: line === "true" };
       whole = rows.length < MOST_ROWS && characters < MOST_CHARACTERS;
       if (!whole) break reading;
       if (names) rows.push(readTerms(line, names.length));

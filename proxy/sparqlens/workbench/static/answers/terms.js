@@ -14,7 +14,8 @@ export function readTerms(line, count) {
 }
 
 function readField(cursor) {
-  const term = cursor.at >= cursor.line.length || cursor.line[cursor.at] === "\t" ? undefined : readTerm(cursor);
+  const term =
+    cursor.at >= cursor.line.length || cursor.line[cursor.at] === "\t" ? undefined : readTerm(cursor);
   cursor.at += 1;
   return term;
 }
@@ -34,7 +35,13 @@ function readTerm(cursor) {
   }
   const [value] = take(UNQUOTED, cursor);
   if (value.startsWith("_:")) return { type: "bnode", value: value.slice(2) };
-  const kind = /^[tf]/.test(value) ? "boolean" : /e/i.test(value) ? "double" : value.includes(".") ? "decimal" : "integer";
+  const kind = /^[tf]/.test(value)
+    ? "boolean"
+    : /e/i.test(value)
+      ? "double"
+      : value.includes(".")
+        ? "decimal"
+        : "integer";
   return { type: "literal", value, datatype: XSD + kind };
 }
 

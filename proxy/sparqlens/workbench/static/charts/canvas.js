@@ -44,7 +44,9 @@ export class Canvas {
   /** The chart for a file, which has its title and its notes in it. */
   async picture(format, title) {
     const { plan, answer } = this.#shown;
-    const { view, finalize } = await render(specOf(plan, answer, { width: 800, theme: currentTheme(), title }));
+    const { view, finalize } = await render(
+      specOf(plan, answer, { width: 800, theme: currentTheme(), title }),
+    );
     try {
       await view.padding(16).runAsync();
       if (format === "svg") return new Blob([await view.toSVG()], { type: "image/svg+xml" });
@@ -84,7 +86,10 @@ export class Canvas {
     const tip = this.#tip;
     tip.hidden = !row;
     if (!row) return;
-    const entry = (column) => [h("dt", column.name), h("dd", cellText(row[column.index], column, labels).slice(0, 200))];
+    const entry = (column) => [
+      h("dt", column.name),
+      h("dd", cellText(row[column.index], column, labels).slice(0, 200)),
+    ];
     fill(tip, columns.slice(0, 12).map(entry));
     const box = this.element.getBoundingClientRect();
     tip.style.left = `${Math.max(0, Math.min(clientX - box.left + 14, box.width - tip.offsetWidth))}px`;
@@ -95,5 +100,7 @@ export class Canvas {
 /** The terms whose labels are worth asking for: those on an axis or in a legend, and a tooltip's if they are few. */
 function namedTerms({ rows, axis, series }) {
   if (rows.length <= 500) return rows.flat();
-  return [axis, series].flatMap((groups) => groups?.firsts.flatMap((row) => groups.columns.map(({ index }) => row[index])));
+  return [axis, series].flatMap((groups) =>
+    groups?.firsts.flatMap((row) => groups.columns.map(({ index }) => row[index])),
+  );
 }

@@ -35,10 +35,13 @@ export function neededBesides(rows, given, spare) {
 
 /** A name for each group. Different terms with one label get longer names. */
 export function namesOf({ columns, firsts }, labels) {
-  const name = (row, text) => columns.map(({ index }) => (row[index] ? text(row[index]) : "(no value)")).join(" · ");
+  const name = (row, text) =>
+    columns.map(({ index }) => (row[index] ? text(row[index]) : "(no value)")).join(" · ");
   const short = firsts.map((row) => name(row, (term) => labels.text(term)));
   const bearers = new Map();
-  firsts.forEach((row, at) => bearers.set(short[at], (bearers.get(short[at]) ?? new Set()).add(keyIn(row, columns))));
+  firsts.forEach((row, at) =>
+    bearers.set(short[at], (bearers.get(short[at]) ?? new Set()).add(keyIn(row, columns))),
+  );
   return firsts.map((row, at) => {
     if (!columns.length) return firsts.length > 1 ? `Row ${at + 1}` : "All";
     return bearers.get(short[at]).size > 1 ? name(row, (term) => labels.longText(term)) : short[at];

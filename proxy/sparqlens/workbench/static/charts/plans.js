@@ -93,7 +93,11 @@ const oneEach = (rows, columns) => ({ columns, of: rows.map((_, at) => at), firs
 function bar(facts) {
   const { keys, counts, choice, bars } = facts;
   const [y, notes] = [measureOf(facts), []];
-  const x = pick(keys, choice.x, keys.length === 2 && counts.get(keys[1]) > counts.get(keys[0]) ? keys[1] : keys[0]);
+  const x = pick(
+    keys,
+    choice.x,
+    keys.length === 2 && counts.get(keys[1]) > counts.get(keys[0]) ? keys[1] : keys[0],
+  );
   const { rows: all, first } = inOrder(facts, placeable(facts.rows, [y], notes), y, x);
   const further = x ? neededBesides(all, [x], besides(keys, x)) : [];
   const names = x ? [x, ...further] : [];
@@ -103,7 +107,8 @@ function bar(facts) {
     counts.get(further[0]) <= COLOURS &&
     distinct(all, [x]) * counts.get(further[0]) <= (GROUPED_BARS * bars) / BARS &&
     distinct(all, names) === all.length;
-  if (isGrouped) return { rows: all, y, axis: groupsOf(all, [x]), series: groupsOf(all, further), notes, fields };
+  if (isGrouped)
+    return { rows: all, y, axis: groupsOf(all, [x]), series: groupsOf(all, further), notes, fields };
   const rows = firstOf(all, bars, notes, first);
   return { rows, y, axis: oneEach(rows, names), notes, fields };
 }
@@ -119,10 +124,16 @@ function line(facts) {
   const further = neededBesides(all, [x], besides(keys, x));
   const { of, firsts } = groupsOf(all, further);
   if (firsts.length > COLOURS) {
-    return { fields, refusal: `That would be ${counted(firsts.length, "line")}, and only ${COLOURS} can be told apart.` };
+    return {
+      fields,
+      refusal: `That would be ${counted(firsts.length, "line")}, and only ${COLOURS} can be told apart.`,
+    };
   }
   if (new Set(all.map((row, at) => `${of[at]} ${positionOf(row, x)}`)).size < all.length) {
-    return { fields, refusal: `Several rows have the same ${x.name}, and a line has room for only one value there.` };
+    return {
+      fields,
+      refusal: `Several rows have the same ${x.name}, and a line has room for only one value there.`,
+    };
   }
   const rows = firstOf(all, POINTS, notes);
   return { rows, x, y, series: further.length ? groupsOf(rows, further) : undefined, notes, fields };
@@ -134,11 +145,13 @@ function pie(facts) {
   const [y, notes] = [measureOf(facts, measures.find(addsUp)), []];
   const fields = { y: field("Value", measures, y) };
   const refuse = (reason) => ({ fields, refusal: `A pie shows the parts of a whole. ${reason}` });
-  if (!addsUp(y)) return refuse(`The values of ${y.name} are no sums or counts, so they don't add up to one.`);
+  if (!addsUp(y))
+    return refuse(`The values of ${y.name} are no sums or counts, so they don't add up to one.`);
   const { rows } = inOrder(facts, placeable(facts.rows, [y], notes), y);
   if (rows.some((row) => positionOf(row, y) < 0)) return refuse(`Some values of ${y.name} are negative.`);
   if (!rows.some((row) => positionOf(row, y))) return refuse(`No value of ${y.name} is above 0.`);
-  if (rows.length > COLOURS) return refuse(`It has room for ${COLOURS}, and here are ${rows.length.toLocaleString("en")}.`);
+  if (rows.length > COLOURS)
+    return refuse(`It has room for ${COLOURS}, and here are ${rows.length.toLocaleString("en")}.`);
   const names = [...keys.slice(0, 1), ...neededBesides(rows, keys.slice(0, 1), keys.slice(1))];
   return { rows, y, series: oneEach(rows, names), notes, fields };
 }

@@ -23,7 +23,13 @@ export function currentTheme() {
 /** https://vega.github.io/vega-lite/docs/config.html */
 export function configOf({ text, muted, line, surface, font, palette, ramp }, compact) {
   const size = compact ? 11 : 12;
-  const guide = { labelColor: text, labelFontSize: size, titleColor: muted, titleFontSize: size, titleFontWeight: 500 };
+  const guide = {
+    labelColor: text,
+    labelFontSize: size,
+    titleColor: muted,
+    titleFontSize: size,
+    titleFontWeight: 500,
+  };
   return {
     font: font.replaceAll('"', "'"),
     background: compact ? "transparent" : surface,
@@ -36,6 +42,13 @@ export function configOf({ text, muted, line, surface, font, palette, ramp }, co
     axisQuantitative: { domain: false, labelColor: muted },
     axisTemporal: { grid: false, labelColor: muted },
     legend: { ...guide, symbolType: "circle", symbolOpacity: 1, columnPadding: 14 },
-    title: { color: text, subtitleColor: muted, anchor: "start", frame: "bounds", offset: 14, subtitlePadding: 6 },
+    title: {
+      color: text,
+      subtitleColor: muted,
+      anchor: "start",
+      frame: "bounds",
+      offset: 14,
+      subtitlePadding: 6,
+    },
   };
 }

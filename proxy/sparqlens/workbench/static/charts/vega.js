@@ -5,7 +5,14 @@ import { Problem } from "../lib/proxy.js";
 
 // With `ast`, expressions are interpreted, where Vega would else compile them with `new Function`.
 // The next three would add inline styles and markup of their own.
-const OPTIONS = { mode: "vega-lite", renderer: "svg", ast: true, actions: false, defaultStyle: false, tooltip: false };
+const OPTIONS = {
+  mode: "vega-lite",
+  renderer: "svg",
+  ast: true,
+  actions: false,
+  defaultStyle: false,
+  tooltip: false,
+};
 
 let loading;
 
@@ -15,7 +22,9 @@ export function loadVega() {
       loading = undefined;
       reject(new Problem({ detail: "The chart library could not be loaded. The proxy's log may say why." }));
     };
-    document.head.append(h("script", { src: new URL("../vega.js", import.meta.url), onload: resolve, onerror }));
+    document.head.append(
+      h("script", { src: new URL("../vega.js", import.meta.url), onload: resolve, onerror }),
+    );
   });
   return loading;
 }

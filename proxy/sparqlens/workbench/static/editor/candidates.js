@@ -11,15 +11,23 @@ export function candidates(text, caret, names, isAsked) {
   const current = tokens.findLast(({ start }) => start < caret);
   const [begun] = BEGUN.exec(text.slice(Math.max(0, caret - 200), caret));
   const start = caret - begun.length;
-  const isInText = ["comment", "string", "number"].includes(current?.kind) || /<[^\s<>]*$/.test(text.slice(0, caret));
+  const isInText =
+    ["comment", "string", "number"].includes(current?.kind) || /<[^\s<>]*$/.test(text.slice(0, caret));
   if (isInText || (!isAsked && begun.length < 2)) return { start, options: [] };
 
   const language = languageOf(tokens) || "sparql";
   const wanted = begun.toLowerCase();
-  const all = /^[?$]/.test(begun) && language === "sparql" ? variables(tokens, current) : words(language, begun, names);
+  const all =
+    /^[?$]/.test(begun) && language === "sparql" ? variables(tokens, current) : words(language, begun, names);
   if (!isAsked && all.some((option) => option.text.toLowerCase() === wanted)) return { start, options: [] };
   const ranked = all.map((option) => [rankOf(option, wanted), option]).filter(([rank]) => rank >= 0);
-  return { start, options: ranked.sort(([a], [b]) => a - b).slice(0, MOST).map(([, option]) => option) };
+  return {
+    start,
+    options: ranked
+      .sort(([a], [b]) => a - b)
+      .slice(0, MOST)
+      .map(([, option]) => option),
+  };
 }
 
 function variables(tokens, current) {
@@ -30,7 +38,11 @@ function variables(tokens, current) {
 function words(language, begun, names) {
   const isBare = language === "hifun" && !begun.includes(":");
   return [
-    ...names.map(({ text, curie, kind, label }) => ({ text: (isBare ? text : curie) ?? text, hint: kind, label })),
+    ...names.map(({ text, curie, kind, label }) => ({
+      text: (isBare ? text : curie) ?? text,
+      hint: kind,
+      label,
+    })),
     ...(language === "hifun" ? HIFUN_FUNCTIONS : []).map((text) => ({ text, hint: "built-in" })),
     ...KEYWORDS[language].map((text) => ({ text, hint: "keyword" })),
   ];

@@ -5,7 +5,12 @@ import { candidates } from "./candidates.js";
 import { LONGEST } from "./highlight.js";
 
 export class Completion {
-  element = h("ul.list.completions", { id: "completions", role: "listbox", "aria-label": "Completions", hidden: true });
+  element = h("ul.list.completions", {
+    id: "completions",
+    role: "listbox",
+    "aria-label": "Completions",
+    hidden: true,
+  });
   #box;
   #names;
   #offer = { options: [] };
@@ -24,7 +29,10 @@ export class Completion {
       if (isTyping && !isComposing) this.#open(false);
       else this.close();
     });
-    input.addEventListener("keydown", (event) => !event.isComposing && this.#press(event) && event.preventDefault());
+    input.addEventListener(
+      "keydown",
+      (event) => !event.isComposing && this.#press(event) && event.preventDefault(),
+    );
     for (const type of ["blur", "pointerdown"]) input.addEventListener(type, () => this.close());
     this.element.addEventListener("mousedown", (event) => event.preventDefault()); // the box keeps the focus
   }
@@ -72,7 +80,12 @@ export class Completion {
     const item = ({ text, hint }, at) =>
       h(
         "li.item",
-        { id: `completion-${at}`, role: "option", "aria-selected": at === active, onclick: () => this.#take(at) },
+        {
+          id: `completion-${at}`,
+          role: "option",
+          "aria-selected": at === active,
+          onclick: () => this.#take(at),
+        },
         h("code.name", text),
         h("span.count", hint),
       );

@@ -21,11 +21,15 @@ const FORMS = {
 };
 
 export function starts(run) {
-  const chips = Object.entries(STARTS).map(([title, query]) => h("button.chip", { onclick: () => run(query) }, title));
+  const chips = Object.entries(STARTS).map(([title, query]) =>
+    h("button.chip", { onclick: () => run(query) }, title),
+  );
   return h("div.stack.tight", h("h3", "Start with"), h("div.row", chips));
 }
 
 export function primer() {
-  const forms = Object.entries(FORMS).map(([title, query]) => h("div", h("p.muted", title), codeBlock(query)));
+  const forms = Object.entries(FORMS).map(([title, query]) =>
+    h("div", h("p.muted", title), codeBlock(query)),
+  );
   return h("details", h("summary", "HIFUN in brief"), h("div.stack.tight", forms));
 }

@@ -18,7 +18,8 @@ export function highlighted(text, fault = -1) {
     token.split("\n").forEach((part, number) => {
       if (number) lines.push(h("div.line"));
       const isFault = at <= fault && fault < Math.min(at + part.length + 1, start + token.length);
-      const element = (kind !== "plain" && kind !== "name") || isFault ? h(`span.syntax-${kind}`, part) : part;
+      const element =
+        (kind !== "plain" && kind !== "name") || isFault ? h(`span.syntax-${kind}`, part) : part;
       if (isFault) mark(element);
       lines.at(-1).append(element);
       at += part.length + 1;
@@ -29,5 +30,9 @@ export function highlighted(text, fault = -1) {
 }
 
 export function codeBlock(text) {
-  return h("pre.code", text.length > LONGEST ? text : highlighted(text.trimEnd()));
+  return h(
+    "pre.code",
+    { tabindex: text.includes("\n") ? 0 : null },
+    text.length > LONGEST ? text : highlighted(text.trimEnd()),
+  );
 }

@@ -5,7 +5,8 @@ import { counted, h } from "../lib/dom.js";
 const percent = (share) => `${Math.round(share * 100)}%`;
 
 export function rewritingOf({ rewrite: { quality, similarity, terms }, prefixes }) {
-  const short = (text) => text.replace(/<([^<>\s]*)>|^[^<>\s]+$/g, (whole, iri) => shortened(iri ?? whole, prefixes) ?? whole);
+  const short = (text) =>
+    text.replace(/<([^<>\s]*)>|^[^<>\s]+$/g, (whole, iri) => shortened(iri ?? whole, prefixes) ?? whole);
   const score = (name, value, title) => {
     const meter = h("meter", { max: 1, low: 0.5, high: 0.8, optimum: 1, value, "aria-label": name });
     return h("div.score", { title }, h("span.muted", name), h("strong", percent(value)), meter);
@@ -13,7 +14,12 @@ export function rewritingOf({ rewrite: { quality, similarity, terms }, prefixes 
   const step = ({ term, replacement, rule, similarity: likeness, within, evidence }) =>
     h(
       "li",
-      h("p", h("code", { title: term }, short(term)), " → ", h("code", { title: replacement }, short(replacement))),
+      h(
+        "p",
+        h("code", { title: term }, short(term)),
+        " → ",
+        h("code", { title: replacement }, short(replacement)),
+      ),
       h(
         "p.count",
         `Rule ${rule}, similarity ${percent(likeness)}`,
@@ -30,7 +36,9 @@ export function rewritingOf({ rewrite: { quality, similarity, terms }, prefixes 
       score("Predicted quality", quality, "The predicted F1 of the rows"),
       score("Similarity", similarity, "How alike the terms and their replacements are"),
     ),
-    terms.length ? h("ul.list", terms.map(step)) : h("p.muted", "This dataset has all the terms, so none was replaced."),
+    terms.length
+      ? h("ul.list", terms.map(step))
+      : h("p.muted", "This dataset has all the terms, so none was replaced."),
   );
 }
 

@@ -19,6 +19,20 @@ export async function mount(container, shell) {
   return editor;
 }
 
+/** A browser has a clipboard only for pages on loopback or HTTPS. */
+function copier(text) {
+  const onclick = () =>
+    navigator.clipboard
+      .writeText(text)
+      .then(
+        () => "Copied",
+        () => "Not allowed",
+      )
+      .then((said) => fill(button, said));
+  const button = h("button.button.quiet.small", { onclick }, "Copy");
+  return navigator.clipboard && button;
+}
+
 class Editor {
   #shell;
   #shown;
@@ -33,18 +47,29 @@ class Editor {
   #starts = starts((query) => this.#run(query));
   #rewriting = h("div");
   #sparql = h("div");
-  #sent = h("details", { open: true }, h("summary", "The SPARQL that was sent"), this.#sparql);
+  #sent = h("details.sent", h("summary", "The SPARQL that was sent"), this.#sparql);
 
   constructor(shell) {
     this.#shell = shell;
     const keys = /Mac|iP/.test(navigator.platform) ? "⌘ Enter" : "Ctrl+Enter";
-    const run = h("button.button.primary", { onclick: () => this.#run(), "aria-keyshortcuts": "Control+Enter" }, "Run");
+    const run = h(
+      "button.button.primary",
+      { onclick: () => this.#run(), "aria-keyshortcuts": "Control+Enter" },
+      "Run",
+    );
     this.element = h(
       "div.stack.editor",
       { onkeydown: (event) => this.#press(event), oninput: () => this.#edited() },
       h(
         "div.stack.tight.writing",
-        h("div.row", h("label", { for: "query" }, "Query"), this.#language, h("kbd.count", keys), this.#cancel, run),
+        h(
+          "div.row",
+          h("label", { for: "query" }, "Query"),
+          this.#language,
+          h("kbd.count", keys),
+          this.#cancel,
+          run,
+        ),
         this.#box.element,
         this.#completion.element,
         this.#fault,
@@ -55,6 +80,7 @@ class Editor {
       this.#sent,
       primer(),
     );
+    this.#sent.open = matchMedia("(width >= 60rem)").matches; // else it would stand between a query and its answer
     this.#box.input.setAttribute("aria-describedby", this.#fault.id);
     shell.results.addEventListener("change", () => this.element.isConnected && this.#showRun());
   }
@@ -64,7 +90,11 @@ class Editor {
     if (query !== this.#shown) this.#box.text = this.#shown = query;
     const { vocabularies } = this.#shell.datasets.find(({ name }) => name === dataset);
     const others = [...new Set([...vocabularies, from])].filter((name) => name && name !== dataset);
-    fill(this.#from, h("option", { value: "" }, dataset), others.map((name) => h("option", { value: name }, name)));
+    fill(
+      this.#from,
+      h("option", { value: "" }, dataset),
+      others.map((name) => h("option", { value: name }, name)),
+    );
     this.#from.value = others.includes(from) ? from : "";
     this.#vocabulary.hidden = !others.length;
     this.#edited();
@@ -110,11 +140,15 @@ class Editor {
     const { state, outline, problem } = this.#shell.results.run;
     this.#cancel.hidden = state !== "running";
     this.#sent.hidden = !outline;
-    fill(this.#sparql, outline && codeBlock(outline.sparql));
+    fill(this.#sparql, outline && [codeBlock(outline.sparql), copier(outline.sparql)]);
     fill(this.#rewriting, outline?.rewrite && rewritingOf(outline));
-    const offset = problem?.line && this.#isAsRun() ? offsetOf(this.#box.text, problem.line, problem.column) : undefined;
+    const offset =
+      problem?.line && this.#isAsRun() ? offsetOf(this.#box.text, problem.line, problem.column) : undefined;
     this.#box.paint(offset);
-    fill(this.#fault, problem?.line && problemNotice(problem, ...(offset === undefined ? [] : this.#mends(problem, offset))));
+    fill(
+      this.#fault,
+      problem?.line && problemNotice(problem, ...(offset === undefined ? [] : this.#mends(problem, offset))),
+    );
   }
 
   #mends({ suggestions }, offset) {
@@ -139,7 +173,10 @@ class Editor {
     const dataset = this.#from.value || this.#shell.state.dataset;
     if (!this.#names.has(dataset)) {
       const forget = () => (setTimeout(() => this.#names.delete(dataset), 10_000), []);
-      this.#names.set(dataset, postJson(routeOf(dataset, "explore"), { ask: "names" }).then(({ names }) => names, forget));
+      this.#names.set(
+        dataset,
+        postJson(routeOf(dataset, "explore"), { ask: "names" }).then(({ names }) => names, forget),
+      );
     }
     return this.#names.get(dataset);
   }

@@ -4,7 +4,9 @@ const VERSION = "1";
 const LONGEST = 7000; // nginx and others refuse a request line of 8 KiB; a fragment is never sent
 
 export function readAddress() {
-  const parameters = [location.search, location.hash].flatMap((part) => [...new URLSearchParams(part.slice(1))]);
+  const parameters = [location.search, location.hash].flatMap((part) => [
+    ...new URLSearchParams(part.slice(1)),
+  ]);
   const { v: version = VERSION, ...state } = Object.fromEntries(parameters);
   return { state, understood: version === VERSION };
 }

@@ -24,14 +24,17 @@ export class Header {
 
   show({ dataset }, { datasets, locked }) {
     const names = datasets.map(({ name }) => name);
-    const unknown = !names.includes(dataset) && h("option", { value: dataset, disabled: true }, dataset || "none");
+    const unknown =
+      !names.includes(dataset) && h("option", { value: dataset, disabled: true }, dataset || "none");
     fill(this.#picker, unknown, ...names.map((name) => h("option", { value: name }, name)));
     this.#picker.value = dataset;
     const button = (text, onclick) => h("button.button.quiet.small", { onclick }, text);
     const ask = () => this.#shell.askForToken("Some datasets are shown only to those who have a token.");
     fill(
       this.#token,
-      hasToken() ? button("Forget token", () => this.#shell.useToken(null)) : locked && button("Sign in", ask),
+      hasToken()
+        ? button("Forget token", () => this.#shell.useToken(null))
+        : locked && button("Sign in", ask),
     );
   }
 }

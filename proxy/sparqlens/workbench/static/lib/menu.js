@@ -7,7 +7,11 @@ const MARGIN = 8;
 /** Opens at the pointer, or under the button that was pressed. Its items have the role `menuitem`. */
 export function openMenu(event, label, ...content) {
   const opener = event.target.closest("button");
-  const menu = h("div.menu", { popover: "auto", role: "menu", tabindex: -1, "aria-label": label }, ...content);
+  const menu = h(
+    "div.menu",
+    { popover: "auto", role: "menu", tabindex: -1, "aria-label": label },
+    ...content,
+  );
   const items = () => [...menu.querySelectorAll("[role=menuitem]:not([hidden])")];
 
   menu.addEventListener("keydown", (press) => {
@@ -16,7 +20,9 @@ export function openMenu(event, label, ...content) {
     const to = { ArrowDown: at + 1, ArrowUp: Math.max(at, 0) - 1, Home: 0, End: -1 }[press.key];
     if (to === undefined) return;
     press.preventDefault();
-    items().at(to % items().length).focus();
+    items()
+      .at(to % items().length)
+      .focus();
   });
   menu.addEventListener("click", ({ target }) => target.closest("[role=menuitem]") && menu.hidePopover());
   menu.addEventListener("toggle", ({ newState }) => newState === "closed" && menu.remove());

@@ -23,11 +23,16 @@ const HEADLINES = {
 export function problemNotice(error, ...actions) {
   const expected = error instanceof Problem;
   if (!expected) console.error(error);
-  const headline = HEADLINES[error.code] ?? (error.status < 500 ? "The request was refused" : "Something failed");
+  const headline =
+    HEADLINES[error.code] ?? (error.status < 500 ? "The request was refused" : "Something failed");
   return notice(
     "error",
     h("strong", headline),
-    h("p", error.line && `Line ${error.line}, column ${error.column}: `, expected ? error.detail : String(error)),
+    h(
+      "p",
+      error.line && `Line ${error.line}, column ${error.column}: `,
+      expected ? error.detail : String(error),
+    ),
     actions.some(Boolean) && h("div.row", actions),
   );
 }

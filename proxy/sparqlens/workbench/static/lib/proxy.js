@@ -34,8 +34,7 @@ function stored(use) {
 
 /** The response, if it is a success. */
 export async function request(path, { headers, as = token, ...options } = {}) {
-  // A header holds bytes, and the proxy reads them as UTF-8.
-  const credentials = as ? { Authorization: `Bearer ${String.fromCharCode(...new TextEncoder().encode(as))}` } : {};
+  const credentials = as ? { Authorization: `Bearer ${as}` } : {};
   let response;
   try {
     response = await fetch(new URL(path, ROOT), { ...options, headers: { ...headers, ...credentials } });
@@ -47,14 +46,19 @@ export async function request(path, { headers, as = token, ...options } = {}) {
   const { status } = response;
   const problem = await response.json().catch(() => null);
   options.signal?.throwIfAborted();
-  throw new Problem(problem?.code ? problem : { status, detail: `The server answered with the status ${status}.` });
+  throw new Problem(
+    problem?.code ? problem : { status, detail: `The server answered with the status ${status}.` },
+  );
 }
 
 export const routeOf = (dataset, route) => `${encodeURIComponent(dataset)}/${route}`;
 
 export async function postJson(path, body, { signal } = {}) {
   const headers = { "Content-Type": "application/json" };
-  return readJson(await request(path, { method: "POST", headers, body: JSON.stringify(body), signal }), signal);
+  return readJson(
+    await request(path, { method: "POST", headers, body: JSON.stringify(body), signal }),
+    signal,
+  );
 }
 
 /** Posts the protocol's parameters, leaving out the empty ones. */

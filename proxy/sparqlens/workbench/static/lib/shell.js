@@ -57,7 +57,7 @@ export class Shell {
     if (!Object.keys(changes).some(changed)) return this.#show();
     const kept = changed("dataset") ? { dataset: "", tab: this.state.tab } : { ...this.state };
     if (changed("query")) for (const key of OF_ONE_ANSWER) delete kept[key];
-    
+
     writeAddress({ ...kept, ...changes }, { replace });
     this.#follow();
   }
@@ -102,7 +102,8 @@ export class Shell {
       this.#follow();
     } catch (error) {
       if (error.status === 401 && hasToken()) return this.useToken(null);
-      if (!isAbort(error)) this.#fail(error, h("button.button", { onclick: () => this.#list() }, "Try again"));
+      if (!isAbort(error))
+        this.#fail(error, h("button.button", { onclick: () => this.#list() }, "Try again"));
     }
   }
 
@@ -113,7 +114,8 @@ export class Shell {
     this.state = { dataset, tab, query: "", ...state, ...{ dataset, tab } };
     this.#show();
     if (!understood) {
-      const detail = "This link is from a later version of sparqlens, so it may not show what its author saw.";
+      const detail =
+        "This link is from a later version of sparqlens, so it may not show what its author saw.";
       this.report(new Problem({ detail }));
     }
   }
@@ -134,7 +136,9 @@ export class Shell {
   #showNoDataset() {
     const { dataset } = this.state;
     if (!this.#locked) {
-      return this.#fail(new Problem({ code: "not-found", detail: `There is no dataset “${dataset}”. Pick one above.` }));
+      return this.#fail(
+        new Problem({ code: "not-found", detail: `There is no dataset “${dataset}”. Pick one above.` }),
+      );
     }
     const subject = dataset ? `The dataset “${dataset}”` : "This proxy";
     this.askForToken(hasToken() ? `${subject} is not open to your token.` : `${subject} needs a token.`);

@@ -7,7 +7,11 @@ const TITLES = { explore: "Explore", builder: "Build", editor: "Editor" };
 const NAMES = Object.keys(TITLES);
 
 export class Tabs {
-  list = h("div.tabs", { role: "tablist", "aria-label": "Ways to ask", onkeydown: (event) => this.#move(event) });
+  list = h("div.tabs", {
+    role: "tablist",
+    "aria-label": "Ways to ask",
+    onkeydown: (event) => this.#move(event),
+  });
   panels = h("div.panels");
   #shell;
   #opened = new Map();

@@ -4,7 +4,14 @@ import { fill, h, notice } from "./dom.js";
 import { problemNotice } from "./problems.js";
 
 export function tokenForm(shell, reason, cancel) {
-  const field = h("input.field", { id: "token", type: "password", required: true, autocomplete: "off" });
+  const ascii = { pattern: "[ -~]*[!-~][ -~]*", title: "A token has only ASCII letters, digits and signs." };
+  const field = h("input.field", {
+    id: "token",
+    type: "password",
+    required: true,
+    autocomplete: "off",
+    ...ascii,
+  });
   const outcome = h("div");
 
   async function onsubmit(event) {
@@ -21,7 +28,10 @@ export function tokenForm(shell, reason, cancel) {
     "form.alone.card.stack",
     { onsubmit },
     h("h2", reason),
-    h("p.muted", "Whoever runs this proxy can give you one. It is kept until you close this tab, and is in no link."),
+    h(
+      "p.muted",
+      "Whoever runs this proxy can give you one. It is kept until you close this tab, and is in no link.",
+    ),
     h("div.stack.tight", h("label", { for: "token" }, "Token"), field),
     outcome,
     h(

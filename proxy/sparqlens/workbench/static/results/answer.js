@@ -12,7 +12,7 @@ export class AnswerView {
   #signal;
   #chart;
   #table;
-  #warnings = h("div.stack.tight");
+  #warnings = h("div.warnings");
 
   constructor(shell, answer, signal) {
     [this.#answer, this.#signal] = [answer, signal];
@@ -20,14 +20,20 @@ export class AnswerView {
     const title = outline.english && h("h2", outline.english);
     if (!rows?.length) {
       const outcome = rows
-        ? h("div.card.empty", h("strong", "No rows"), h("p", "The query ran, and nothing in the dataset matches it."))
+        ? h(
+            "div.card.empty",
+            h("strong", "No rows"),
+            h("p", "The query ran, and nothing in the dataset matches it."),
+          )
         : h("div.card.empty", h("p.truth", truth ? "Yes" : "No"), h("p", `The answer is ${truth}.`));
       fill(this.element, title, this.#warnings, outcome);
       return;
     }
     const olap = new Olap(shell, answer, signal);
     const onPick = olap.dimensions.length ? (...pick) => olap.open(...pick) : undefined;
-    const steps = onPick && h("div.row", olap.buttons(), h("span.count", "Click a group to slice, roll up or drill down."));
+    const steps =
+      onPick &&
+      h("div.row", olap.buttons(), h("span.count", "Click a group to slice, roll up or drill down."));
     this.#table = new Table(shell, answer, onPick);
     this.#chart = new Chart(shell, answer, onPick);
     const hasChart = this.#chart.plan(shell.state);
@@ -59,16 +65,29 @@ export class AnswerView {
   /** Checks cost the store as much as the query, so they come after the answer. */
   async warn() {
     const { question, outline } = this.#answer;
-    const show = (warnings) => fill(this.#warnings, warnings.map((warning) => notice("warning", warning)));
+    const show = (warnings) =>
+      fill(
+        this.#warnings,
+        warnings.length > 0 &&
+          notice(
+            "warning",
+            warnings.map((warning) => h("p", warning)),
+          ),
+      );
     show(outline.warnings);
     if (outline.language !== "hifun") return;
     const { dataset, query, from } = question;
     const signal = this.#signal;
     try {
-      const response = await postForm(routeOf(dataset, "explain"), { query, from, check: "true" }, { signal });
+      const response = await postForm(
+        routeOf(dataset, "explain"),
+        { query, from, check: "true" },
+        { signal },
+      );
       show((await readJson(response, signal)).warnings);
     } catch (error) {
-      if (!isAbort(error)) show([...outline.warnings, `The check for left-out items failed. ${error.message}`]);
+      if (!isAbort(error))
+        show([...outline.warnings, `The check for left-out items failed. ${error.message}`]);
     }
   }
 

@@ -20,10 +20,15 @@ const hasNumber = (term) => !Number.isNaN(numberOf(term));
 
 /** `onclick` makes it a button, for the cell of a dimension. */
 export function cell(term, column, format, labels, onclick) {
-  if (column.isMeasure) return term && hasNumber(term) ? numberCell(term, format) : h("td.number", content(term, labels));
+  if (column.isMeasure)
+    return term && hasNumber(term) ? numberCell(term, format) : h("td.number", content(term, labels));
   if (!onclick) return h("td", content(term, labels));
   const text = term ? labels.text(term).slice(0, LONGEST) : "";
-  const button = h("button.pick", { onclick, "aria-haspopup": "menu", "aria-label": text ? null : "No value" }, text);
+  const button = h(
+    "button.pick",
+    { onclick, "aria-haspopup": "menu", "aria-label": text ? null : "No value" },
+    text,
+  );
   const outward = term?.type === "uri" && link(term.value, "");
   if (!outward?.href) return h("td", button);
   // The menu has the link too, which spares the keyboard a stop in each row.
@@ -35,7 +40,9 @@ export function cell(term, column, format, labels, onclick) {
 function numberCell({ value }, { places, isGrouped }) {
   const { digits } = digitsOf(value);
   const { groups, rest } = inThousands(digits);
-  const whole = isGrouped ? groups.map((group, at) => (at ? h("span.thousands", group) : group)) : groups.join("");
+  const whole = isGrouped
+    ? groups.map((group, at) => (at ? h("span.thousands", group) : group))
+    : groups.join("");
   const fraction = places > 0 && h("span.fraction", rest);
   if (fraction) fraction.style.minWidth = `${places}ch`;
   return h("td.number", { title: digits === value ? null : value }, whole, fraction);
@@ -47,5 +54,9 @@ function content(term, labels) {
   const shown = text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
   if (term.type === "uri") return link(term.value, shown);
   const kind = term.type === "bnode" ? "muted" : null;
-  return h("span", { class: kind, lang: term["xml:lang"], dir: term["its:dir"] ?? "auto", title: term.datatype }, shown);
+  return h(
+    "span",
+    { class: kind, lang: term["xml:lang"], dir: term["its:dir"] ?? "auto", title: term.datatype },
+    shown,
+  );
 }

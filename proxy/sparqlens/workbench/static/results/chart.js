@@ -16,22 +16,29 @@ export class Chart {
   #plan;
   #kinds = h("div.segments", { role: "group", "aria-label": "Kind of chart" });
   #fields = h("div.row.fields");
-  #downloads = h("div.row.downloads", ["svg", "png"].map((format) => this.#download(format)));
+  #downloads = h(
+    "div.row.downloads",
+    ["svg", "png"].map((format) => this.#download(format)),
+  );
   #message = h("div");
   #notes = h("div");
   /** For the warnings about the query, which belong beside the chart. */
-  warnings = h("div.stack.tight");
+  warnings = h("div.warnings");
 
   constructor(shell, answer, onPick) {
     this.#shell = shell;
     this.#answer = answer;
     this.#canvas = new Canvas({ onPick });
     const choose = (chart) => shell.navigate({ chart, x: null, by: null });
-    fill(this.#kinds, KINDS.map((kind) => h("button", { value: kind, onclick: () => choose(kind) }, TITLES[kind])));
+    fill(
+      this.#kinds,
+      KINDS.map((kind) => h("button", { value: kind, onclick: () => choose(kind) }, TITLES[kind])),
+    );
     this.element = h(
       "figure.card.stack.chart",
       { "aria-label": "Chart" },
-      h("div.row.toolbar", this.#kinds, this.#fields, this.#downloads),
+      h("div.row.toolbar", this.#kinds, this.#downloads),
+      this.#fields,
       this.#message,
       this.#canvas.element,
       h("div.stack.tight.remarks", this.#notes, this.warnings),
@@ -80,16 +87,31 @@ export class Chart {
       const onchange = ({ target }) => this.#shell.navigate({ chart: this.#plan.kind, [name]: target.value });
       const choices = options.map((column) => h("option", column.name));
       const id = `chart-${name}`;
-      return h("span.row", h("label.muted", { for: id }, label), h("select.field", { id, name, value: chosen.name, onchange }, choices));
+      return h(
+        "span.row",
+        h("label.muted", { for: id }, label),
+        h("select.field", { id, name, value: chosen.name, onchange }, choices),
+      );
     };
-    fill(this.#fields, Object.entries(fields).filter(([, { options }]) => options.length > 1).map(picker));
+    fill(
+      this.#fields,
+      Object.entries(fields)
+        .filter(([, { options }]) => options.length > 1)
+        .map(picker),
+    );
     if (focused) this.#fields.querySelector(`[name=${focused}]`)?.focus();
   }
 
   #download(format) {
     const onclick = async () => {
-      const remarks = [...this.#plan.notes, ...[...this.warnings.children].map((each) => each.textContent)];
-      const title = { text: wrapped(this.#answer.outline.english ?? "", 100), subtitle: remarks.flatMap((each) => wrapped(each, 120)) };
+      const remarks = [
+        ...this.#plan.notes,
+        ...[...this.warnings.querySelectorAll("p")].map((each) => each.textContent),
+      ];
+      const title = {
+        text: wrapped(this.#answer.outline.english ?? "", 100),
+        subtitle: remarks.flatMap((each) => wrapped(each, 120)),
+      };
       try {
         const hasTitle = title.text.length > 0 || remarks.length > 0;
         if (!title.text.length) title.text = [this.#plan.y.name];
@@ -104,5 +126,7 @@ export class Chart {
 }
 
 function wrapped(text, width) {
-  return (text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, "gs")) ?? []).map((line) => line.trim());
+  return (text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, "gs")) ?? []).map((line) =>
+    line.trim(),
+  );
 }

@@ -16,7 +16,10 @@ export function asCsv({ columns }, rows) {
 
 function csvField(text) {
   // Where the semicolon is the separator, what follows one begins a cell, whatever our quotes say.
-  const guarded = text.replace(/(?<=[;\t\r\n])(?=[ "]{0,99}(?:[=@＝＠]|[+\-＋－][^;\t\r\n]{0,99}[(|!]))/g, "'");
+  const guarded = text.replace(
+    /(?<=[;\t\r\n])(?=[ "]{0,99}(?:[=@＝＠]|[+\-＋－][^;\t\r\n]{0,99}[(|!]))/g,
+    "'",
+  );
   const safe = FORMULA.test(text) && !spellsNumber(text) ? `'${guarded}` : guarded;
   return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
@@ -29,7 +32,9 @@ export function asJson({ columns }, rows) {
 }
 
 export function save(blob, { question, columns }, extension) {
-  const name = [question.dataset, ...columns.slice(0, 3).map((column) => column.name)].join("-").slice(0, 100);
+  const name = [question.dataset, ...columns.slice(0, 3).map((column) => column.name)]
+    .join("-")
+    .slice(0, 100);
   const href = URL.createObjectURL(blob);
   h("a", { href, download: `${name}.${extension}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -14,19 +14,30 @@ export class Olap {
   constructor(shell, answer, signal) {
     [this.#shell, this.#answer, this.#signal] = [shell, answer, signal];
     const isHifun = answer.outline.language === "hifun";
-    this.dimensions = isHifun ? answer.columns.filter(({ name }) => answer.outline.roles[name] === "dimension") : [];
+    this.dimensions = isHifun
+      ? answer.columns.filter(({ name }) => answer.outline.roles[name] === "dimension")
+      : [];
   }
 
   /** A button for each dimension, with the steps that need no group. */
   buttons() {
     return this.dimensions.map((column) =>
-      h("button.chip.opens", { onclick: (event) => this.open(null, event, column), "aria-haspopup": "menu" }, column.name),
+      h(
+        "button.chip.opens",
+        { onclick: (event) => this.open(null, event, column), "aria-haspopup": "menu" },
+        column.name,
+      ),
     );
   }
 
   open(row, event, only) {
     const sections = (only ? [only] : this.dimensions).map((column) =>
-      h("div", { role: "group", "aria-label": column.name }, h("p.count", column.name), this.#items(column, row)),
+      h(
+        "div",
+        { role: "group", "aria-label": column.name },
+        h("p.count", column.name),
+        this.#items(column, row),
+      ),
     );
     openMenu(event, "Steps", sections);
   }
@@ -43,10 +54,17 @@ export class Olap {
     return [
       slice && this.#item(`Slice to ${name}`, slice),
       slice
-        ? this.#offer(slice.then((query) => step("drill-down", {}, query)), column, () => `Drill down into ${name}`)
+        ? this.#offer(
+            slice.then((query) => step("drill-down", {}, query)),
+            column,
+            () => `Drill down into ${name}`,
+          )
         : this.#offer(step("drill-down"), column, (level) => `Drill down to ${level}`),
       this.#offer(step("roll-up"), column, (level) => `Roll up to ${level}`),
-      this.#item(this.dimensions.length > 1 ? `Roll up over every ${column.name}` : "Roll up to the total", step("drill-out")),
+      this.#item(
+        this.dimensions.length > 1 ? `Roll up over every ${column.name}` : "Roll up to the total",
+        step("drill-out"),
+      ),
       outward?.href && outward,
     ];
   }

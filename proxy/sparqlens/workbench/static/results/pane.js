@@ -23,7 +23,13 @@ export class Results extends EventTarget {
     this.#shell = shell;
     const cancel = h("button.button.small", { onclick: () => this.cancel() }, "Cancel");
     const running = h("div.running", h("div.row", h("span.spinner"), this.#progress, cancel));
-    this.element = h("section.results", { "aria-label": "Results", tabindex: -1 }, running, this.#content, this.#spoken);
+    this.element = h(
+      "section.results",
+      { "aria-label": "Results", tabindex: -1 },
+      running,
+      this.#content,
+      this.#spoken,
+    );
   }
 
   reset() {
@@ -54,7 +60,10 @@ export class Results extends EventTarget {
     const signal = this.#next();
     closeMenu();
     if (!question.query.trim()) {
-      this.#replace(null, h("div.empty.blank", h("strong", "No answer yet"), h("p", "Its table and chart will be here.")));
+      this.#replace(
+        null,
+        h("div.empty.blank", h("strong", "No answer yet"), h("p", "Its table and chart will be here.")),
+      );
       return this.#set({ question, state: "idle" });
     }
     fill(this.#progress, "Waiting for the store");
@@ -65,7 +74,11 @@ export class Results extends EventTarget {
       const outline = await outlineOf(question, signal);
       this.#set({ ...this.run, outline });
       const onProgress = (count) => fill(this.#progress, `${counted(count, "row")} so far`);
-      const view = new AnswerView(this.#shell, await answerTo(question, outline, { signal, onProgress }), signal);
+      const view = new AnswerView(
+        this.#shell,
+        await answerTo(question, outline, { signal, onProgress }),
+        signal,
+      );
       await view.prepare(this.#shell.state);
       signal.throwIfAborted();
       this.#replace(view, view.element);
@@ -81,11 +94,17 @@ export class Results extends EventTarget {
   #showProblem() {
     const { problem } = this.run;
     if (problem.line && this.#shell.state.tab === "editor") {
-      return this.#replace(null, h("div.empty.blank", h("strong", "No answer"), h("p", "The editor marks what to mend.")));
+      return this.#replace(
+        null,
+        h("div.empty.blank", h("strong", "No answer"), h("p", "The editor marks what to mend.")),
+      );
     }
     const signIn = () => this.#shell.askForToken("This dataset needs a token.");
     const isPassing = !(problem.status < 500) || problem.status === 429;
-    const action = problem.status === 401 ? h("button.button.small", { onclick: signIn }, "Sign in") : isPassing && this.#retry();
+    const action =
+      problem.status === 401
+        ? h("button.button.small", { onclick: signIn }, "Sign in")
+        : isPassing && this.#retry();
     this.#replace(null, problemNotice(problem, action));
   }
 
