@@ -13,7 +13,7 @@ from statistics import NormalDist, fmean
 Bags = Mapping[Hashable, Sequence[float]]  # each group's values of a measure; to count items, a 1 for each
 
 _RISK = 0.02  # that chance alone makes some group of a view stand out
-_ENOUGH = 8  # values, for an average to say something of its group
+ENOUGH = 8  # values, for an average to say something of its group
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +57,7 @@ def of_averages(part: Bags, whole: Bags | None) -> Deviation:
     return _distance(
         {group: sum(bag) - floor * len(bag) for group, bag in part.items()},
         {group: (usual.get(group, mean) - floor) * len(bag) for group, bag in part.items()},
-        {group: variance * len(bag) if len(bag) >= _ENOUGH else math.inf for group, bag in part.items()},
+        {group: variance * len(bag) if len(bag) >= ENOUGH else math.inf for group, bag in part.items()},
     )
 
 

@@ -35,7 +35,7 @@ class Unexplorable(BadRequest):
 @dataclass(frozen=True, slots=True)
 class Draft:
     query: hifun.Query  # resolved
-    items: Items  # those of its slice
+    items: Items  # all those of its context
     writer: Writer
     definitions: Definitions
     resolver: Resolver
@@ -56,8 +56,11 @@ class Draft:
             raise Unexplorable("The columns of an asFeatures can't be changed one by one.")
         opening = prepare(text, environment.max_depth).rindex("(", 0, parsed.grouping_span[0])
         definitions = Definitions(parsed.definitions, parsed.prefixes, environment.definitions)
-        items = Items(lookups, resolver.resolution, query.context, tuple(edits.slice_of(query)))
+        items = Items(lookups, resolver.resolution, query.context)
         return cls(query, items, Writer(parsed.prefixes, definitions, text[:opening]), definitions, resolver)
+
+    async def sliced(self) -> Items:
+        return await self.items.passing(edits.slice_of(self.query))
 
     async def path(self, text: str) -> hifun.Attribute:
         """An attribute of the items, as an earlier offer wrote it."""

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 
+from sparqlens.catalog.cubes import DATA_SET
 from sparqlens.catalog.datatypes import INTEGERS, NUMBERS
 from sparqlens.catalog.survey import TOO_DEAR, Solution, Survey, count, is_writable, match, number
 from sparqlens.explore.items import END, ITEM, PROPERTY, VALUE, Items
@@ -132,7 +133,7 @@ async def _by_property(
         return [
             _facet(hifun.Attribute((*path.steps, hifun.Property(iri, inverse))), row, seen[iri], sampled)
             for iri, row in rows
-            if iri != RDF_TYPE or number(row, "values") > 1
+            if iri not in (RDF_TYPE, DATA_SET) or number(row, "values") > 1
         ]
 
     return await survey.scan(algebra.Join(starts, step), read)

@@ -21,10 +21,9 @@ from sparqlens.explore.facets import (
 from sparqlens.explore.items import Items
 from sparqlens.explore.values import Tally, as_number, round_width, summed_up, tally, through, width_for
 from sparqlens.explore.views import SAMPLED_ITEMS, View, candidates_among, views_of
-from sparqlens.explore.wording import AGGREGATES, FUNCTIONS, OPERATORS, Wording, bins_of
+from sparqlens.explore.wording import AGGREGATES, FUNCTIONS, OPERATORS, Wording, bins_of, unbinned
 from sparqlens.hifun import tree as hifun
 from sparqlens.hifun.definitions import FEATURE
-from sparqlens.hifun.english import in_english
 from sparqlens.hifun.positions import Position
 from sparqlens.hifun.values import SPELLS_NUMBER, SPELLS_USUAL_DATE, spells
 from sparqlens.sparql.namespaces import XSD, XSD_DECIMAL, XSD_DOUBLE, XSD_INTEGER
@@ -44,11 +43,8 @@ _ORDERED = (Kind.NUMBER, Kind.YEAR, Kind.DATE)
 
 async def overview(draft: Draft) -> Json:
     """The query's parts, each with the query that lacks it, and the facets of its items."""
-    query, items = draft.query, draft.items
-    (size, sampled), own, features = await asyncio.gather(items.size(), facets_of(items), _features(draft))
-    rows, words = await asyncio.gather(
-        _rows(draft, draft.nameable(own) + features, size), draft.wording([query])
-    )
+    query = draft.query
+    counted, words = await asyncio.gather(_counted(draft), draft.wording([query]))
     measures = [
         draft.offer(words.operation(o), edits.toggle_operation(query, o), True) for o in query.operations
     ]
@@ -65,9 +61,6 @@ async def overview(draft: Draft) -> Json:
     elif query.grouping.dimensions:
         others.append(draft.offer(f"top {_TOP}", edits.top(query, _TOP)))
     return {
-        "english": in_english(query),
-        "size": size,
-        "sampled": sampled,
         "dimensions": [
             draft.offer(words.dimension(d), edits.toggle_dimension(query, d), True)
             for d in query.grouping.dimensions
@@ -76,13 +69,13 @@ async def overview(draft: Draft) -> Json:
         "restrictions": [
             draft.offer(words.restriction(r), rest, True) for r, rest in edits.without_each(query)
         ],
-        "facets": rows,
+        **counted,
     }
 
 
 async def details(draft: Draft, path: hifun.Attribute, search: str) -> Json:
     """All that can be done with one facet. Its own restrictions are lifted, so that others can be chosen."""
-    items = draft.items.passing([test for test in draft.items.tests if not _is_about(test, path)])
+    items = await draft.items.passing([t for t in edits.slice_of(draft.query) if not _is_about(t, path)])
     facet, (size, _) = await asyncio.gather(facet_of(items, path), items.size())
     levels = await _levels(items, facet)
     found = await tally(items, levels[0][1], SEARCHED)
@@ -107,7 +100,7 @@ async def details(draft: Draft, path: hifun.Attribute, search: str) -> Json:
             draft.measuring(AGGREGATES[name], path, name)
             for name in (*aggregates.get(facet.kind, ()), "COUNT", "COUNT_DISTINCT")
         ],
-        "features": _operators(draft, facet) if facet.several else [],
+        "features": _operators(draft, facet) if facet.several else None,
         "presence": presence,
         "bounds": facet.kind.value if facet.kind in _ORDERED else None,
         "facets": further,
@@ -125,37 +118,51 @@ def bounded(draft: Draft, path: hifun.Attribute, least: str, most: str) -> hifun
 
 
 async def suggestions(draft: Draft) -> Json:
-    items = draft.items
-    whole = items.passing(())
-    facets, (size, more) = await asyncio.gather(facets_of(whole), whole.size())
+    whole = draft.items
+    items, facets, (size, more) = await asyncio.gather(draft.sliced(), facets_of(whole), whole.size())
     views = await views_of(items, await candidates_among(whole, draft.nameable(facets)))
     words = await draft.wording(part for view in views for part in (view.query, view.deviation.group))
     return {
         "views": [_view(draft, view, words) for view in views],
-        "sliced": bool(items.tests),
         "sample": SAMPLED_ITEMS if more or size > SAMPLED_ITEMS else None,
     }
 
 
 def _view(draft: Draft, view: View, words: Wording) -> Json:
     query, found = view.query, view.deviation
-    (dimension,), (operation,) = query.grouping.dimensions, query.operations
-    title = f"{words.operation(operation)} by {words.dimension(dimension)}"
+    (dimension,), operation = query.grouping.dimensions, query.operations[0]
+    title = f"{words.measured(operation)} by {words.attribute(unbinned(dimension.attribute))}"
     group = words.value(dimension.attribute, found.group) if found.distance else ""
     return draft.offer(title[0].upper() + title[1:], query, query == draft.query) | {
         "finding": f"{'High' if found.above else 'Low'}: {group}" if group else None,
-        "whole": draft.writer.text(edits.with_restrictions(query, ())) if draft.items.tests else None,
+        "whole": draft.writer.text(edits.with_restrictions(query, ()))
+        if query.grouping.restrictions
+        else None,
     }
 
 
-async def _features(draft: Draft) -> list[Facet]:
+async def _counted(draft: Draft) -> Json:
+    """The query's parts can still be taken away, where the store finds its items too much."""
+    try:
+        items = await draft.sliced()
+        (size, sampled), own, features = await asyncio.gather(
+            items.size(), facets_of(items), _features(draft, items)
+        )
+        rows = await _rows(draft, draft.nameable(own) + features, size) if size else []
+    except TOO_DEAR as error:
+        draft.items.lookups.survey.note(f"The properties of these items are not known. {error.detail}")
+        return {"size": None, "sampled": False, "facets": []}
+    return {"size": size, "sampled": sampled, "facets": rows}
+
+
+async def _features(draft: Draft, items: Items) -> list[Facet]:
     """Those that the text or the configuration declares."""
     attributes = []
     for name in list(dict.fromkeys(draft.definitions.names(FEATURE)))[:_FEATURES]:
         with suppress(SparqlensError):
             feature = await draft.resolver.feature(hifun.Word(name), Position(draft.query.context))
             attributes.append(hifun.Attribute((feature,)))
-    return await facets_among(draft.items, attributes)
+    return await facets_among(items, attributes)
 
 
 async def _further(draft: Draft, items: Items, facet: Facet, found: Tally) -> list[Json]:
@@ -241,22 +248,15 @@ async def _values(draft: Draft, found: Tally, attribute: hifun.Attribute, facet:
     }
 
 
-def _operators(draft: Draft, facet: Facet) -> list[Json]:
+def _operators(draft: Draft, facet: Facet) -> Json:
     """Each makes one value for an item, of its several."""
-    offers = [
-        draft.grouping(f"group by {label}", summed_up(facet.attribute, name))
-        for name, label in (("count", "how many"), ("maxFreq", "the most frequent"))
-        if name == "count" or facet.attribute.steps[1:]  # one step leads to each value once
-    ]
-    offers.append(draft.measuring("average of how many", summed_up(facet.attribute, "count"), "AVG"))
-    if facet.kind is Kind.NUMBER:
-        offers += (
-            draft.measuring(
-                f"average of each item’s {OPERATORS[name]}", summed_up(facet.attribute, name), "AVG"
-            )
-            for name in ("sum", "avg", "min", "max")
-        )
-    return offers
+    path = facet.attribute
+    grouped = ("count", "maxFreq") if path.steps[1:] else ("count",)  # one step leads to each value once
+    averaged = ("count", "sum", "avg", "min", "max") if facet.kind is Kind.NUMBER else ("count",)
+    return {
+        "groups": [draft.grouping(OPERATORS[name], summed_up(path, name)) for name in grouped],
+        "measures": [draft.measuring(OPERATORS[name], summed_up(path, name), "AVG") for name in averaged],
+    }
 
 
 def _is_about(test: hifun.Restriction, path: hifun.Attribute) -> bool:

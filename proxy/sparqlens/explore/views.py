@@ -29,9 +29,10 @@ from sparqlens.table import algebra
 SAMPLED_ITEMS = 500
 
 _VIEWS = 4
-_DIMENSIONS, _MEASURES = 6, 6
+_DIMENSIONS, _MEASURES = 6, 10
 _VALUES_AN_ITEM = 2  # on average, beyond which an attribute's values are not fetched
-_BARS = 12
+_BARS, _TOP = 12, 8  # of more groups than the first, a chart has the greatest
+_REPETITION = 3  # by which a view counts less for each one before it with its dimension, or its measure
 _LOPSIDED = 0.7  # of the items in one bin, which leaves the other bars too small to read
 _ROWS = 9_999  # of a sample: under the usual cap of a store, so that one request fetches it
 _COORDINATE = re.compile("lat|latitude|long?|lng|longitude", re.IGNORECASE)
@@ -85,12 +86,12 @@ async def candidates_among(items: Items, facets: Sequence[Facet]) -> Candidates:
 
 
 async def views_of(items: Items, candidates: Candidates) -> list[View]:
-    """The best first. No two have the same dimension, and a measure comes twice only for want of others."""
+    """The best first."""
     fixed = {test.attribute for test in items.tests if isinstance(test, hifun.Test)}
     facets = list(dict.fromkeys([*candidates.dimensions, *candidates.measures]))
     if not facets:
         return []
-    samples = [items, items.passing(())] if items.tests else [items]
+    samples = [items, await items.passing(())] if items.tests else [items]
     part, *whole = await asyncio.gather(*(_sample(each, facets) for each in samples))
     views = [
         view
@@ -98,14 +99,18 @@ async def views_of(items: Items, candidates: Candidates) -> list[View]:
         if not any(a and a.steps[: len(facet.attribute.steps)] == facet.attribute.steps for a in fixed)
         for view in _views_by(facet, items, candidates, part, whole[0] if whole else None)
     ]
-    views.sort(key=lambda view: -view.deviation.distance)
-    chosen: dict[hifun.Attribute, View] = {}
-    for uses in range(_VIEWS):
-        for view in views:
-            alike = sum(each.query.operations == view.query.operations for each in chosen.values())
-            if len(chosen) < _VIEWS and alike <= uses:
-                chosen.setdefault(view.query.grouping.dimensions[0].attribute, view)
-    return sorted(chosen.values(), key=lambda view: -view.deviation.distance)
+    chosen: list[View] = []
+
+    def merit(view: View) -> float:
+        (dimension,), operation = view.query.grouping.dimensions, view.query.operations[0]
+        same_dimension = sum(each.query.grouping.dimensions == (dimension,) for each in chosen)
+        same_measure = sum(each.query.operations[0] == operation for each in chosen)
+        return (view.deviation.distance + 1e-9) / _REPETITION ** (same_dimension + same_measure)
+
+    while views and len(chosen) < _VIEWS:
+        chosen.append(max(views, key=merit))
+        views.remove(chosen[-1])
+    return chosen
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,7 +168,10 @@ def _views_by(
             hifun.Operation(m.attribute, candidates.aggregate) for m in candidates.measures if m != facet
         )
     for operation in operations:
-        if not any((bags := part.bags(groups, operation)).values()):
+        bags = part.bags(groups, operation)
+        if max(map(len, bags.values())) < (
+            deviation.ENOUGH if operation.aggregate == "AVG" and _is_long(facet) else 1
+        ):
             continue
         compare = deviation.of_averages if operation.aggregate == "AVG" else deviation.of_totals
         found = compare(bags, whole and whole.bags(usual, operation))
@@ -233,8 +241,16 @@ def _property(attribute: hifun.Attribute) -> tuple[IRI, bool]:
 
 def _chart(query: hifun.Query, facet: Facet, attribute: hifun.Attribute) -> hifun.Query:
     query = edits.toggle_dimension(query, hifun.Dimension(attribute))
-    is_long = facet.kind in (Kind.RESOURCE, Kind.TEXT) and (facet.values > _BARS or facet.sampled)
-    return edits.top(query, _BARS) if is_long else query
+    if not _is_long(facet):
+        return query
+    if query.operations[0].aggregate == "AVG":  # or the greatest would be those of single items
+        enough = hifun.Test(None, ">=", (Literal(str(deviation.ENOUGH), XSD_INTEGER),))
+        query = replace(query, operations=(*query.operations, replace(edits.COUNT, restriction=enough)))
+    return edits.top(query, _TOP)
+
+
+def _is_long(facet: Facet) -> bool:
+    return facet.kind in (Kind.RESOURCE, Kind.TEXT) and (facet.values > _BARS or facet.sampled)
 
 
 def _groups(facet: Facet, roles: Mapping[hifun.Attribute, Role]) -> bool:

@@ -21,7 +21,7 @@ AGGREGATES = {
     "COUNT_DISTINCT": "distinct values",
 }
 OPERATORS = {
-    "count": "number",
+    "count": "count",
     "exists": "presence",
     "maxFreq": "most frequent",
     "sum": "sum",
@@ -93,6 +93,12 @@ class Wording:
         test = f" {self._writer.restriction(operation.restriction)}" if operation.restriction else ""
         return "share of the " * operation.share + phrase + test
 
+    def measured(self, operation: hifun.Operation) -> str:
+        """For a chart's title."""
+        if not operation.measure.steps:
+            return "items"
+        return f"{'total' if operation.aggregate == 'SUM' else 'average'} {self.attribute(operation.measure)}"
+
     def restriction(self, restriction: hifun.Restriction) -> str:
         match restriction:
             case hifun.Test(hifun.Attribute([hifun.Operator("exists", path)]), "=", [has]):
@@ -103,10 +109,8 @@ class Wording:
                     return f"has no {self.attribute(path)}"
             case hifun.Test(hifun.Attribute() as attribute, operator, constants):
                 values = " or ".join(self.value(attribute, constant) for constant in constants)
-                match operator, attribute.steps:
-                    case "=", [*before, hifun.Function("bin")]:
-                        attribute = hifun.Attribute(tuple(before))
-                return f"{self.attribute(attribute)}{_SIGNS[operator]} {values}"
+                tested = unbinned(attribute) if operator == "=" else attribute
+                return f"{self.attribute(tested)}{_SIGNS[operator]} {values}"
         return self._writer.restriction(restriction)
 
     def _kept(self, path: hifun.Attribute, index: int) -> str:
@@ -119,6 +123,14 @@ class Wording:
             case hifun.Restricted() as step:
                 return self._writer.attribute(hifun.Attribute((*before, step)))
         return ""
+
+
+def unbinned(attribute: hifun.Attribute) -> hifun.Attribute:
+    """For where the bins can be seen anyway."""
+    match attribute.steps:
+        case [*before, hifun.Function("bin")]:
+            return hifun.Attribute(tuple(before))
+    return attribute
 
 
 def bins_of(width: Literal) -> str:

@@ -77,9 +77,10 @@ export class Controls {
   }
 }
 
-/** A chip that is added above must not move what was clicked from under the pointer. */
+/** What changes above a property must not move it from under the pointer. */
 function holdInPlace(element, top) {
-  let scroller = element.closest(".explore");
-  while (scroller && !scroller.scrollTop) scroller = scroller.parentElement;
+  const scrolls = (each) => each.scrollHeight > each.clientHeight && getComputedStyle(each).overflowY === "auto";
+  let scroller = element.closest(".properties");
+  while (scroller && !scrolls(scroller)) scroller = scroller.parentElement;
   scroller?.scrollBy(0, element.getBoundingClientRect().top - top);
 }

@@ -49,22 +49,24 @@ function row(facet, depth, explore) {
 function counts({ values, having, among, several, sampled }) {
   const share = having === among && !sampled ? null : `on ${figure(having, sampled)}${sampled ? "" : ` of ${figure(among)}`}`;
   const distinct = `${figure(values, sampled)} ${values === 1 ? "value" : "values"}`;
-  return [distinct, share, several && "several each"].filter(Boolean).join(" · ");
+  return [distinct, share, several && "some have several"].filter(Boolean).join(" · ");
 }
 
 function details(facet, open, depth, explore) {
   if (open.error) return h("div.details", problemNotice(open.error));
   if (!open.details) return h("div.details.muted", h("p", h("span.spinner"), " Looking…"));
   const { groups, measures, features, facets, notes } = open.details;
-  const chips = (title, offers) =>
-    offers.length > 0 &&
-    part(title, h("div.row", offers.map((o) => explore.controls.offer("button.chip", `${title} ${facet.path} ${o.label}`, o))));
+  const chips = (title, offers, caption) => {
+    const chip = (offer) => explore.controls.offer("button.chip", `${title} ${facet.path} ${offer.label}`, offer);
+    return h("div.row", caption ? { role: "group", "aria-label": title } : {}, caption && h("span.count", title), offers.map(chip));
+  };
   return h(
     "div.details",
     { role: "group", "aria-label": facet.title },
-    chips("Group by", groups),
-    chips("Measure", measures),
-    chips("Features", features),
+    part("Group by", chips("Group by", groups)),
+    part("Measure", chips("Measure", measures)),
+    features &&
+      part("Features", chips("Group by each item’s", features.groups, true), chips("Average each item’s", features.measures, true)),
     restrictions(facet, open, explore),
     facets.length > 0 && h("div.further", h("h4", "Follow"), rows(facets, depth + 1, explore)),
     notes.map((note) => notice("info", note)),

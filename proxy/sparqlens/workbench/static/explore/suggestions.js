@@ -4,7 +4,7 @@ import { fill, h, latest } from "../lib/dom.js";
 import { isAbort } from "../lib/proxy.js";
 
 export class Suggestions {
-  element = h("section.suggestions.stack.tight", { "aria-label": "Suggested views", hidden: true });
+  element = h("details.suggestions", { "aria-label": "Suggested views", open: true, hidden: true });
   #shell;
   #basis = h("span.count");
   #cards = h("ul.cards");
@@ -14,7 +14,7 @@ export class Suggestions {
 
   constructor(shell) {
     this.#shell = shell;
-    fill(this.element, h("div.heading", h("h3", "Suggested views"), this.#basis), this.#cards);
+    fill(this.element, h("summary.heading", h("h3", "Suggested views"), this.#basis), this.#cards);
   }
 
   suspend() {
@@ -28,9 +28,8 @@ export class Suggestions {
     this.element.hidden = !query || !size;
     if (this.element.hidden) return this.#say("");
     try {
-      const { views, sliced, sample } = await this.#shell.post("explore", { ask: "views", query }, { signal });
-      const basis = [sliced && "against the whole class", sample && `judged on ${sample} items`];
-      this.#basis.textContent = basis.filter(Boolean).join(", ");
+      const { views, sample } = await this.#shell.post("explore", { ask: "views", query }, { signal });
+      this.#basis.textContent = sample ? `chosen by a sample of ${sample}` : "";
       if (views.length) this.#draw(views);
       else this.#say("Nothing here makes groups to compare.");
     } catch (error) {
@@ -55,14 +54,14 @@ export class Suggestions {
       this.#drawn = drawn;
       fill(this.#cards, views.map((view) => this.#card(view, signal))).scrollTo({ left: 0 });
     }
-    this.#cards.querySelectorAll("button").forEach((button, index) => button.setAttribute("aria-pressed", views[index].on));
+    const buttons = this.#cards.querySelectorAll(".view > button");
+    buttons.forEach((button, index) => button.setAttribute("aria-pressed", views[index].on));
   }
 
   #card({ label, query, whole, finding }, signal) {
     const chart = (text, caption) => {
       const element = h("div.small-chart", { inert: true });
-      // Once it is in the page, where it has a width.
-      queueMicrotask(async () => {
+      whenSeen(element, signal, async () => {
         try {
           await this.#shell.drawChart(element, text, { compact: true, signal });
         } catch (error) {
@@ -74,9 +73,20 @@ export class Suggestions {
     return h(
       "li.view",
       { class: whole && "pair" },
-      h("button", { title: label, onclick: () => this.#shell.navigate({ query }) }, h("span", label)),
-      h("div.charts", chart(query, whole && "This slice"), whole && chart(whole, "The whole")),
-      finding && h("p.count.finding", finding),
+      h("button", { onclick: () => this.#shell.navigate({ query }) }, label),
+      h("p.count.finding", finding),
+      h("div.charts", chart(query, whole && "This slice"), whole && chart(whole, "The whole class")),
     );
   }
+}
+
+/** A chart costs the store a query, so one that is scrolled or folded away waits. */
+function whenSeen(element, signal, draw) {
+  const observer = new IntersectionObserver((entries) => {
+    if (!entries.some((entry) => entry.isIntersecting)) return;
+    observer.disconnect();
+    draw();
+  });
+  observer.observe(element);
+  signal.addEventListener("abort", () => observer.disconnect());
 }

@@ -6,21 +6,21 @@ import { counted, h, notice } from "../lib/dom.js";
 export const figure = (number, sampled) => `${sampled ? "≥ " : ""}${number.toLocaleString("en")}`;
 
 export function summary(offers, query, controls) {
-  const row = (title, parts, otherwise) => [
+  const row = (title, parts, otherwise, after) => [
     h("dt", title),
-    h("dd.row", parts.length ? parts.map((part) => chip(title, part, controls)) : h("span.muted", otherwise)),
+    h("dd.row", parts.length ? parts.map((part) => chip(title, part, controls)) : h("span.muted", otherwise), after),
   ];
-  const size = `${offers.sampled ? "≥ " : ""}${counted(offers.size, "item")}`;
+  const size = offers.size != null && offers.restrictions.length > 0 && `${offers.sampled ? "≥ " : ""}${counted(offers.size, "item")}`;
   return h(
     "section.stack.tight",
     { "aria-label": "Your question" },
     h(
       "dl.parts",
       h("dt", "Class"),
-      h("dd.row.source", picker(offers.sources, controls), h("span.count", { role: "status" }, size)),
+      h("dd.row.source", picker(offers.sources, controls)),
       row("Group by", offers.dimensions, "nothing yet"),
       row("Measure", offers.measures),
-      row("Only", offers.restrictions, "all items"),
+      row("Only", offers.restrictions, "all items", size && h("span.count", size)),
     ),
     h("pre.code", { role: "group", "aria-label": "HIFUN text" }, query),
   );

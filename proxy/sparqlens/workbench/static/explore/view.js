@@ -1,5 +1,6 @@
 // The Explore tab. The HIFUN text is its whole state: the proxy says what can be done to it, and this draws that.
 
+import { loadVega } from "../charts/vega.js";
 import { fill, h, latest, notice, stylesheet } from "../lib/dom.js";
 import { problemNotice } from "../lib/problems.js";
 import { isAbort } from "../lib/proxy.js";
@@ -20,7 +21,7 @@ class Explore {
   #shown = {};
   #offers;
   #next = latest();
-  #top = h("div.stack");
+  #top = h("div.question.stack");
   #facets = h("div.stack.tight");
   #suggestions;
 
@@ -62,7 +63,7 @@ class Explore {
     this.controls.keepingFocus(() => {
       const notes = offers.notes.map((note) => notice("info", note));
       fill(this.#top, offers.facets ? summary(offers, this.#shown.query, this.controls) : sourceList(offers, this.controls), notes);
-      fill(this.#facets, offers.facets && facetList(offers.facets, this));
+      fill(this.#facets, offers.size > 0 && facetList(offers.facets, this));
     });
   }
 
@@ -105,6 +106,7 @@ class Explore {
 
   /** Whether the dataset has a first view. */
   async #start(signal) {
+    loadVega().catch(() => {}); // while the store is at work; a chart reports the failure
     const { query } = await this.#ask("start", {}, signal);
     const { state } = this.#shell;
     if (query && state.tab === "explore" && !state.query) this.#shell.navigate({ query }, { replace: true });
