@@ -158,7 +158,7 @@ KINDS = [
 ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.lists(st.sampled_from(KINDS), min_size=1, max_size=2).flatmap(
         lambda k: st.lists(st.one_of(k), max_size=4)

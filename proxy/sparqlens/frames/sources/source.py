@@ -57,7 +57,7 @@ class Source:
         """Nothing is sent until the result is read. A text is SPARQL or, for files and a sparqlens, HIFUN."""
         graphs = (default_graphs,) if isinstance(default_graphs, str) else tuple(default_graphs)
         try:  # They go beside the query, and Virtuoso pastes them into it.
-            _GRAPHS.validate_python(graphs)
+            graphs = _GRAPHS.validate_python(graphs)
         except ValidationError:
             raise BadRequest(f"Not each of the graphs {graphs!r:.200} is an IRI.") from None
 

@@ -93,7 +93,7 @@ class Column:
         if self.type == pa.float64():
             readers = dict.fromkeys(readers, float)
         pairs = zip(self._text(cells).to_pylist(), cells.kinds.to_pylist(), strict=True)
-        return [None if text is None else readers[kind](text) for text, kind in pairs]
+        return [readers[kind](text) if kind else text for text, kind in pairs]  # Text and nulls stay.
 
     def _text(self, cells: Cells) -> Array:
         """Kilometres and miles in one column must not look alike."""
