@@ -9,8 +9,11 @@ from typing import Any, NoReturn
 from sparqlens.frames.names import require_text
 from sparqlens.frames.values import to_literal
 from sparqlens.sparql import tree
+from sparqlens.sparql.namespaces import WELL_KNOWN_PREFIXES
 from sparqlens.sparql.printer import print_term
+from sparqlens.sparql.printer.requests import RequestPrinter
 from sparqlens.sparql.terms import Literal, Var
+from sparqlens.sparql.traverse import transform
 from sparqlens.table.formula import formula
 
 _CASTS: dict[type, str] = {int: "xsd:integer(?x)", float: "xsd:double(?x)", str: "STR(?x)"}
@@ -37,6 +40,9 @@ class Expr:
 
     def __init__(self, node: Any) -> None:
         self._node = node
+
+    def __repr__(self) -> str:
+        return f"<Expr {_spelt(self._node)}>"
 
     def __bool__(self) -> NoReturn:
         raise TypeError(
@@ -265,3 +271,10 @@ def _is_text(node: object) -> bool:
 def _text(node: Any) -> Any:
     """IRIs and tagged texts arrive as plain strings, so that is how they compare with one."""
     return node if _is_text(node) else tree.Call("STR", (node,))
+
+
+def _spelt(node: Any) -> str:
+    def shown(part: Any) -> Any:
+        return Literal(part.text) if isinstance(part, UnreadIri | UnreadSparql) else part
+
+    return RequestPrinter(WELL_KNOWN_PREFIXES).expression(transform(node, shown))

@@ -58,7 +58,7 @@ def _apart(left: Plan, names: list[str], suffix: str | None) -> dict[str, str]:
     if apart and suffix is None:
         # RDFFrames joins on these too, so a script of its own would change its meaning unseen.
         warnings.warn(
-            f"Both frames have {', '.join(apart)}; the other frame's are kept as {', '.join(apart.values())}. "
+            f"Both frames have {', '.join(apart)}; the other's are kept as {', '.join(apart.values())}. "
             "To join on them too, list them among the join's columns. To keep both, give a `suffix`.",
             stacklevel=4,
         )

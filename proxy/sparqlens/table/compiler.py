@@ -65,11 +65,8 @@ class _Draft:
             copied = count > 1 and not isinstance(value, Var | tree.Aggregate)
             if variable not in self.columns or copied or is_volatile(value):
                 return False
-        return not any(
-            isinstance(part, tree.Exists)
-            or (isinstance(part, tree.Call) and part.name == "BOUND" and part.arguments[0] in self.computed)
-            for part in walk(expression)
-        )
+        has_exists = any(isinstance(part, tree.Exists) for part in walk(expression))
+        return not has_exists and _tested(expression).isdisjoint(self.computed)
 
 
 class _Compiler:
@@ -102,6 +99,8 @@ class _Compiler:
                     _aggregates(draft.computed[c]) for c in columns if c in draft.computed
                 ):
                     draft = self._nest(draft)
+                if not _tested(draft.order).isdisjoint(set(draft.computed).difference(columns)):
+                    draft = self._nest(draft)
                 return replace(self._clear_of(draft, frozenset(columns)), columns=columns)
             case algebra.Distinct():
                 if draft.keys is not None and set(draft.keys) <= set(draft.columns):
@@ -120,7 +119,8 @@ class _Compiler:
                 draft = self._clear_of(draft, mentioned(*keys))
                 if draft.sliced or not (draft.keys is None or mentioned(*keys) <= set(draft.columns)):
                     draft = self._nest(draft)
-                return replace(draft, order=(*keys, *draft.order))
+                said = {key.expression for key in keys}  # a second mention can't break a tie
+                return replace(draft, order=(*keys, *(k for k in draft.order if k.expression not in said)))
             case algebra.Slice(_, limit, offset):
                 if draft.limit is not None:
                     left_over = max(draft.limit - offset, 0)
@@ -214,6 +214,11 @@ class _Compiler:
 
 def _aggregates(expression: tree.Expression) -> bool:
     return any(isinstance(part, tree.Aggregate) for part in walk(expression))
+
+
+def _tested(node: object) -> set[tree.Expression]:
+    """The arguments of `BOUND`, which takes a variable and nothing else."""
+    return {part.arguments[0] for part in walk(node) if isinstance(part, tree.Call) and part.name == "BOUND"}
 
 
 def _union(columns: Iterable[tuple[Var, ...]]) -> tuple[Var, ...]:

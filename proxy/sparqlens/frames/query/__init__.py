@@ -12,6 +12,8 @@ from sparqlens.sparql import tree
 from sparqlens.sparql.terms import IRI, Var
 from sparqlens.sparql.traverse import transform
 from sparqlens.table.compiler import compile_table
+from sparqlens.table.variables import Names
+from sparqlens.upstream.dialects import DIALECTS
 
 
 def build_query(
@@ -19,10 +21,12 @@ def build_query(
 ) -> tree.Query:
     """`graphs` are those that the steps read. One is named by `FROM`, and several by `GRAPH`."""
     is_across = len(graphs) > 1
+    names = Names(columns)
     if dialect == "virtuoso":
-        select = virtuoso.compile_rightly(lower(last, columns, virtuoso.summarize, is_across))
+        table = virtuoso.with_fences(lower(last, columns, names, virtuoso.summarize, is_across), names)
     else:
-        select = compile_table(lower(last, columns, summarize, is_across))
+        table = lower(last, columns, names, summarize, is_across)
+    select = DIALECTS[dialect].mend_groups(tree.Query(compile_table(table))).form
     # FROM NAMED would empty the default graph.
     named = () if None in graphs else tuple(sorted(filter(None, graphs), key=lambda graph: graph.value))
     if is_across:

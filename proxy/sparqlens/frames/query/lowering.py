@@ -30,10 +30,10 @@ _Scope: TypeAlias = dict[Var, Var]  # the variable of each column that a later s
 
 
 def lower(
-    last: steps.Step, columns: tuple[Var, ...], summarize: Summarizer, is_across: bool = False
+    last: steps.Step, columns: tuple[Var, ...], names: Names, summarize: Summarizer, is_across: bool
 ) -> Table:
     """`is_across`: whether each pattern must name its graph."""
-    lowering = _Lowering(Names(columns), summarize, is_across, Counter(map(id, _evaluated_slices(last))))
+    lowering = _Lowering(names, summarize, is_across, Counter(map(id, _evaluated_slices(last))))
     rows = lowering.rows(last, {column: column for column in columns})
     return algebra.Project(rows.in_order(), columns)
 

@@ -7,14 +7,13 @@ from collections.abc import Callable, Iterable, Set
 from dataclasses import replace
 
 from sparqlens.sparql import tree
-from sparqlens.sparql.namespaces import LENS
 from sparqlens.sparql.terms import IRI, Literal, Var
 from sparqlens.table import algebra
 from sparqlens.table.algebra import Table
 from sparqlens.table.columns import columns_of
 from sparqlens.table.variables import Names, always_bound, mentioned, substitute
 
-NO_PARTNER = IRI(LENS + "null")
+NO_PARTNER = IRI("urn:x-sparqlens:null")
 """Stands for a null key. No graph holds it."""
 
 _ROWS = tree.Aggregate("COUNT", None)
