@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import random
 import re
 from urllib.parse import parse_qs, urlsplit
 from xml.etree import ElementTree
@@ -103,6 +104,7 @@ def test_olap_steps_work_by_keyboard(visitor, ask):
     ask(BY_BRANCH, "shop").get_by_role("table").get_by_role("button", name="branch2").press("Enter")
     expect(visitor.get_by_role("menuitem", name="Slice to branch2")).to_be_focused()
     expect(visitor.get_by_role("menuitem", name="Roll up to location")).to_be_visible()
+    expect(visitor.get_by_role("menuitem", name="No finer level")).to_be_disabled()
     visitor.keyboard.press("Escape")
     expect(visitor.get_by_role("button", name="branch2")).to_be_focused()
     for key in "Enter", "End", "ArrowUp", "Enter":
@@ -141,6 +143,55 @@ def test_rows_that_are_alike_are_not_summed(visitor, ask):
     expect(marks(visitor)).to_have_count(0)
 
 
+PLANS_AND_MARKS = """async ([names, lines]) => {
+    const load = (path) => import(`./static/${path}.js`);
+    const [{ describeColumns }, { Labels }, { TermReader }, plans, { specOf }, { currentTheme }, { render }] =
+        await Promise.all(["answers/columns", "answers/labels", "answers/terms", "charts/plans",
+                           "charts/specs", "charts/theme", "charts/vega"].map(load));
+    const reader = new TermReader();
+    const rows = lines.map((line) => reader.row(line));
+    const columns = describeColumns(names, rows, {});
+    const answer = { rows, columns, whole: true, outline: {}, labels: new Labels("", {}) };
+    const charts = [];
+    for (const plan of plans.KINDS.map((chart) => plans.planChart(answer, { chart }))) {
+        if (!plan?.rows?.length) continue;
+        const { element, finalize } = await render(specOf(plan, answer, { width: 400, theme: currentTheme() }));
+        const marks = [...element.querySelectorAll(".role-mark path[aria-label]")].map((mark) => mark.outerHTML);
+        charts.push([plan.kind, marks, plan.notes]);
+        finalize();
+    }
+    return charts;
+}"""
+CELLS = {
+    "k": ['"a"', '"b"', '"a"@en', "<urn:a>", "_:a", '"__proto__"', '""', ""],
+    "j": ['"x"', '"y"', "true"],
+    "year": ["2019", "2020", "2021", ""],
+    "day": ['"2020-01-01"', '"2020-02"', '"2020-01-01T10:00:00Z"'],
+    "m": ["0", "1", "2.5", "-3", "1e12", '"NaN"^^<http://www.w3.org/2001/XMLSchema#double>', ""],
+    "n": ["1", "2", "3", '"4"'],
+}
+
+
+def test_in_any_chart_of_a_random_answer_each_row_is_drawn_or_counted_as_left_out(visitor):
+    dice, kinds = random.Random(7), set()
+    for _ in range(8):
+        names = [*dice.sample(["k", "j", "year", "day", "m"], dice.randint(0, 3)), "n"]
+        lines = [
+            "\t".join(dice.choice(CELLS[name]) for name in names) for _ in range(dice.choice([1, 3, 5, 40]))
+        ]
+        for kind, drawn, notes in visitor.evaluate(PLANS_AND_MARKS, [names, lines]):
+            kinds.add(kind)
+            lost = sum(map(int, re.findall(r"Not drawn: (\d+)", " ".join(notes))))
+            lost += sum(int(of) - int(only) for only, of in re.findall(r"(\d+) of (\d+)", " ".join(notes)))
+            assert len(drawn) + lost == len(lines), (kind, names, lines)
+            assert not any(re.search(r' (d|transform)="[^"]*NaN', mark) for mark in drawn), (
+                kind,
+                names,
+                lines,
+            )
+    assert kinds == {"bar", "line", "pie", "scatter", "heat"}
+
+
 def test_averages_make_no_pie(visitor, ask):
     expect(ask("(place, size, AVG)", chart="Pie")).to_contain_text("don't add up")
     expect(marks(visitor)).to_have_count(0)
@@ -150,7 +201,7 @@ def test_a_chart_and_its_file_say_which_rows_they_leave_out(visitor, ask):
     pane = ask(values("?k ?n", *(f'"k{n}" {n}' for n in range(40)), '"none" UNDEF', '"word" "many"'))
     assert drawn(visitor, 30) == [f"k: k{n}; n: {n}" for n in range(39, 9, -1)]
     picture = " ".join(ElementTree.fromstring(download(visitor, "SVG")).itertext())
-    for note in "2 rows with no number in n", "Only the 30 greatest of 40 rows":
+    for note in "2 rows with no number in n", "Only the greatest 30 of 40 rows":
         expect(pane.get_by_role("figure")).to_contain_text(note)
         assert note in picture
     assert download(visitor, "PNG").startswith(b"\x89PNG")
@@ -199,8 +250,8 @@ def test_the_json_download_is_the_endpoint_s_answer(visitor, ask, stage):
 def test_each_form_of_query_has_its_answer(visitor, ask):
     expect(ask("ASK { :a :size 2 }")).to_contain_text("The answer is false")
     expect(ask("SELECT * { ?s :none ?o }")).to_contain_text("No rows")
-    ask("CONSTRUCT WHERE { :paris ?p ?o }")
-    assert shown_rows(visitor) == [["Paris", "rdfs:label", "Paris"]]
+    ask("CONSTRUCT WHERE { :evil ?p ?o }")
+    assert shown_rows(visitor) == [[MARKUP, "rdfs:label", MARKUP]]
 
 
 def test_a_large_answer_is_shown_a_page_at_a_time(visitor, ask, store):

@@ -5,6 +5,7 @@ import hashlib
 import html
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -32,7 +33,13 @@ class File:
 def static_file(name: str) -> File | None:
     if not (match := _NAME.fullmatch(name)) or not (path := _FOLDER / "static" / name).is_file():
         return None
-    return File.of(path.read_bytes(), _TYPES[match[1]])
+    return _read(path, _TYPES[match[1]], path.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=256)
+def _read(path: Path, content_type: str, _changed: int) -> File:
+    """The time of change is in the cache's key, so an edit shows with no restart."""
+    return File.of(path.read_bytes(), content_type)
 
 
 def page(endpoints: str) -> File:

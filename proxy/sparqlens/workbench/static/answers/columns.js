@@ -9,13 +9,16 @@ import { isNumeric, numberOf, timeOf, typeOf } from "./numbers.js";
 export function describeColumns(names, rows, roles) {
   const known = new Map(Object.entries(roles));
   return names.map((name, index) => {
-    const terms = rows.map((row) => row[index]).filter(Boolean);
+    const terms = termsIn(rows, index);
     const isYear = typeOf(terms[0]) === "gYear" || /(^|_)year$|^Year$|[a-z]Year$/.test(name);
     const role = known.get(name) ?? (isYear ? "dimension" : undefined);
     const kind = kindOf(terms, role);
     return { name, index, kind, role, isMeasure: kind === "number" && role !== "dimension" };
   });
 }
+
+/** Each once. */
+const termsIn = (rows, index) => [...new Set(rows.map((row) => row[index]))].filter(Boolean);
 
 function kindOf(terms, role) {
   if (!terms.length) return "name";
@@ -30,12 +33,16 @@ const alphabet = new Intl.Collator("en", { numeric: true });
 
 /** The rows by one column, with those that lack a value last. `text` gives what is shown for a term. */
 export function sortedBy(rows, { index, kind }, text, descending = false) {
-  const keyOf = { number: numberOf, time: timeOf, name: (term) => (term ? text(term) : NaN) }[kind];
-  const compare = kind === "name" ? alphabet.compare : (a, b) => a - b;
-  const keyed = rows.map((row) => [keyOf(row[index]), row]);
-  const [present, absent] = [false, true].map((lacks) =>
-    keyed.filter(([key]) => Number.isNaN(key) === lacks),
-  );
-  present.sort(([a], [b]) => (descending ? compare(b, a) : compare(a, b)));
-  return [...present, ...absent].map(([, row]) => row);
+  const terms = termsIn(rows, index);
+  const keys = kind === "name" ? ranksOf(terms.map(text)) : terms.map(kind === "time" ? timeOf : numberOf);
+  const places = new Map(terms.map((term, at) => [term, descending ? -keys[at] : keys[at]]));
+  const placed = rows.map((row) => ({ row, place: places.get(row[index]) ?? NaN }));
+  const present = placed.filter(({ place }) => !Number.isNaN(place)).sort((a, b) => a.place - b.place);
+  return [...present, ...placed.filter(({ place }) => Number.isNaN(place))].map(({ row }) => row);
+}
+
+/** Comparing texts is slow, so it is done for each once, and not for each row that has it. */
+function ranksOf(texts) {
+  const ranks = new Map([...new Set(texts)].sort(alphabet.compare).map((text, rank) => [text, rank]));
+  return texts.map((text) => ranks.get(text));
 }

@@ -9,6 +9,7 @@ const PATIENCE = 1500; // milliseconds for which a slow look-up may keep an answ
 export class Labels {
   #known = new Map();
   #asked = new Map();
+  #blanks = new Map();
   #route;
   #prefixes;
   #signal;
@@ -49,7 +50,10 @@ export class Labels {
   text(term) {
     if (term?.type === "uri") return this.#known.get(term.value) || this.#shortName(term.value);
     if (term?.type === "triple") return `« ${POSITIONS.map((at) => this.text(term.value[at])).join(" ")} »`;
-    return plainText(term);
+    if (term?.type !== "bnode") return plainText(term);
+    // A store's own labels are long, and mean nothing outside of this answer.
+    if (!this.#blanks.has(term.value)) this.#blanks.set(term.value, `_:b${this.#blanks.size + 1}`);
+    return this.#blanks.get(term.value);
   }
 
   /** For telling apart terms that have the same text. */

@@ -3,7 +3,7 @@
 import { brokenOff, postForm, readJson, routeOf } from "../lib/proxy.js";
 import { describeColumns } from "./columns.js";
 import { Labels } from "./labels.js";
-import { POSITIONS, readTerms } from "./terms.js";
+import { POSITIONS, TermReader } from "./terms.js";
 
 const MOST_ROWS = 200_000;
 const MOST_CHARACTERS = 100_000_000;
@@ -22,7 +22,9 @@ export async function answerTo(question, outline, { signal, onProgress }) {
   const { dataset, query, from } = question;
   const headers = { Accept: `text/tab-separated-values, ${GRAPH}` };
   const response = await postForm(routeOf(dataset, "sparql"), { query, from }, { headers, signal });
-  let names = response.headers.get("Content-Type").startsWith(GRAPH) ? POSITIONS : null;
+  const isGraph = response.headers.get("Content-Type").startsWith(GRAPH);
+  const reader = new TermReader();
+  let names = isGraph ? POSITIONS : null;
   const rows = [];
   let characters = 0;
   let whole = true;
@@ -32,7 +34,7 @@ export async function answerTo(question, outline, { signal, onProgress }) {
         return { question, outline, truth: line === "true" };
       whole = rows.length < MOST_ROWS && characters < MOST_CHARACTERS;
       if (!whole) break reading;
-      if (names) rows.push(readTerms(line, names.length));
+      if (names) rows.push(isGraph ? reader.triple(line) : reader.row(line));
       else names = line ? line.split("\t").map((name) => name.slice(1)) : [];
       characters += line.length;
     }

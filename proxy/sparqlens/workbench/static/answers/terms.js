@@ -7,16 +7,32 @@ const ESCAPES = { t: "\t", b: "\b", n: "\n", r: "\r", f: "\f" };
 const UNQUOTED = /[^\s]+/y;
 const SUFFIX = /\^\^<([^>]*)>|@([a-z]+(?:-[a-z0-9]+)*)(?:--(ltr|rtl))?/iy;
 
-/** The terms of a line, which has one blank or tab after each. An empty field of TSV is undefined. */
-export function readTerms(line, count) {
-  const cursor = { line, at: 0 };
-  return Array.from({ length: count }, () => readField(cursor));
+/** Reads the lines of one answer. A term that recurs is the same object, so terms compare by identity. */
+export class TermReader {
+  #known = new Map();
+
+  /** An empty field is undefined. */
+  row(line) {
+    return line.split("\t").map((field) => (field ? this.#term(field) : undefined));
+  }
+
+  /** A line of N-Triples, in which only the object can hold a blank. */
+  triple(line) {
+    const [subject, predicate] = line.split(" ", 2);
+    const object = line.slice(subject.length + predicate.length + 2, -" .".length);
+    return [subject, predicate, object].map((text) => this.#term(text));
+  }
+
+  #term(text) {
+    let term = this.#known.get(text);
+    if (!term) this.#known.set(text, (term = readTerm({ line: text, at: 0 })));
+    return term;
+  }
 }
 
-function readField(cursor) {
-  const term =
-    cursor.at >= cursor.line.length || cursor.line[cursor.at] === "\t" ? undefined : readTerm(cursor);
-  cursor.at += 1;
+function readPart(cursor) {
+  const term = readTerm(cursor);
+  cursor.at += " ".length;
   return term;
 }
 
@@ -25,7 +41,7 @@ function readTerm(cursor) {
   if (line[at] === '"') return readLiteral(cursor);
   if (line.startsWith("<<( ", at)) {
     cursor.at += "<<( ".length;
-    const value = Object.fromEntries(POSITIONS.map((position) => [position, readField(cursor)]));
+    const value = Object.fromEntries(POSITIONS.map((position) => [position, readPart(cursor)]));
     cursor.at += ")>>".length;
     return { type: "triple", value };
   }
@@ -71,9 +87,6 @@ function unescaped(text) {
     code.length > 1 ? String.fromCodePoint(parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? code),
   );
 }
-
-/** Equal for two terms exactly if they are the same. */
-export const keyOf = (term) => JSON.stringify(term ?? null);
 
 /** A term as CSV has it. */
 export function plainText(term) {

@@ -5,6 +5,11 @@ import { cellText, specOf } from "./specs.js";
 import { currentTheme, darkness } from "./theme.js";
 import { render } from "./vega.js";
 
+// By way of the document, since a listener on `darkness` would keep each chart alive after it has left the page.
+darkness.addEventListener("change", () => {
+  for (const element of document.querySelectorAll(".canvas")) element.dispatchEvent(new Event("scheme"));
+});
+
 export class Canvas {
   element = h("div.canvas");
   #tip = h("dl.tip", { hidden: true, "aria-hidden": true });
@@ -17,13 +22,13 @@ export class Canvas {
   constructor({ compact = false, onPick } = {}) {
     this.#options = { compact, onPick };
     new ResizeObserver(() => this.#refresh()).observe(this.element);
+    this.element.addEventListener("scheme", () => this.#refresh({ always: true }));
   }
 
   async draw(plan, answer) {
     const signal = this.#next();
     const width = this.element.clientWidth || 320;
     this.#shown = { plan, answer, width };
-    darkness.addEventListener("change", () => this.#refresh({ always: true }), { signal });
     await answer.labels.learn(namedTerms(plan), () => signal.aborted || this.#refresh({ always: true }));
     const drawn = await render(specOf(plan, answer, { ...this.#options, width, theme: currentTheme() }));
     if (signal.aborted) return drawn.finalize();

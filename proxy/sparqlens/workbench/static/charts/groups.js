@@ -1,24 +1,23 @@
 // Sorts rows into the groups that an axis or a legend names. Rows are never merged.
 
-import { keyOf } from "../answers/terms.js";
-
-const keyIn = (row, columns) => columns.map(({ index }) => keyOf(row[index])).join();
-
 /** {of: each row's group, as a number from 0 in order of appearance; firsts: each group's first row} */
 export function groupsOf(rows, columns) {
-  const numbers = new Map();
+  let of = rows.map(() => 0);
+  for (const { index } of columns) {
+    const terms = numbered(rows.map((row) => row[index]));
+    of = numbered(of.map((group, at) => group * rows.length + terms[at]));
+  }
   const firsts = [];
-  const of = rows.map((row) => {
-    const key = keyIn(row, columns);
-    if (!numbers.has(key)) numbers.set(key, firsts.push(row) - 1);
-    return numbers.get(key);
-  });
+  of.forEach((group, at) => (firsts[group] ??= rows[at]));
   return { columns, of, firsts };
 }
 
-export function distinct(rows, columns) {
-  return new Set(rows.map((row) => keyIn(row, columns))).size;
+function numbered(keys) {
+  const numbers = new Map();
+  return keys.map((key) => numbers.get(key) ?? numbers.set(key, numbers.size).size - 1);
 }
+
+export const distinct = (rows, columns) => groupsOf(rows, columns).firsts.length;
 
 /** Those of the `spare` columns that are needed, besides the `given`, to tell rows apart. */
 export function neededBesides(rows, given, spare) {
@@ -38,10 +37,9 @@ export function namesOf({ columns, firsts }, labels) {
   const name = (row, text) =>
     columns.map(({ index }) => (row[index] ? text(row[index]) : "(no value)")).join(" · ");
   const short = firsts.map((row) => name(row, (term) => labels.text(term)));
+  const { of } = groupsOf(firsts, columns);
   const bearers = new Map();
-  firsts.forEach((row, at) =>
-    bearers.set(short[at], (bearers.get(short[at]) ?? new Set()).add(keyIn(row, columns))),
-  );
+  firsts.forEach((_, at) => bearers.set(short[at], (bearers.get(short[at]) ?? new Set()).add(of[at])));
   return firsts.map((row, at) => {
     if (!columns.length) return firsts.length > 1 ? `Row ${at + 1}` : "All";
     return bearers.get(short[at]).size > 1 ? name(row, (term) => labels.longText(term)) : short[at];

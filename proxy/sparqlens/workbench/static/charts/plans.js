@@ -31,9 +31,12 @@ export function planChart(answer, choice = {}, { bars = BARS } = {}) {
   const counts = new Map(keys.map((column) => [column, distinct(answer.rows, [column])]));
   const varying = keys.filter((column) => counts.get(column) > 1);
   const facts = { ...answer, measures, keys: varying.length ? varying : keys, counts, choice, bars };
-  const usual = usualKinds(facts);
-  const kind = KINDS.includes(choice.chart) ? choice.chart : usual.find((each) => !plan(each, facts).refusal);
-  return plan(kind ?? "bar", facts);
+  if (KINDS.includes(choice.chart)) return plan(choice.chart, facts);
+  for (const kind of usualKinds(facts)) {
+    const tried = plan(kind, facts);
+    if (!tried.refusal) return tried;
+  }
+  return plan("bar", facts);
 }
 
 function plan(kind, facts) {
@@ -82,7 +85,7 @@ function inOrder({ outline }, rows, y, key) {
 
 function firstOf(rows, most, notes, first = "first") {
   if (rows.length > most) {
-    notes.push(`Only the ${most.toLocaleString("en")} ${first} of ${counted(rows.length, "row")} are drawn.`);
+    notes.push(`Only the ${first} ${most.toLocaleString("en")} of ${counted(rows.length, "row")} are drawn.`);
   }
   return rows.slice(0, most);
 }

@@ -34,7 +34,7 @@ export function specOf(plan, answer, { width, theme, compact = false, title }) {
     y: positionOf(row, plan.y),
     axis: plan.axis?.of[at],
     series: plan.series?.of[at],
-    text: numberText(row[plan.y.index].value, 2),
+    text: numberText(row[plan.y.index].value, Math.abs(positionOf(row, plan.y)) < 1e4 ? 2 : 0),
     said: printable(
       columns.map((each) => `${each.name}: ${cellText(row[each.index], each, labels)}`).join("; "),
     ),
@@ -95,7 +95,7 @@ function scaled({ values, compact, isNarrow }, which, column, { axis, ...more } 
     return {
       field: which,
       type: "temporal",
-      scale: { ...more.scale, type: "utc" },
+      scale: { ...more.scale, zero: undefined, type: "utc" },
       axis: { ...common, labelExpr: DATES },
     };
   }
@@ -139,7 +139,7 @@ function bar(scene) {
         : count > 6
           ? 25
           : 34;
-  const text = { type: "text", align: "left", dx: 6, aria: false, ...(series && { fontSize: 11 }) };
+  const text = { type: "text", align: "left", dx: 6, dy: 1, aria: false, ...(series && { fontSize: 11 }) };
   const colour = coloured(scene);
   const bare = { labels: false, grid: false, titleAnchor: "start", titlePadding: 6 }; // each bar has its number
   return {

@@ -23,7 +23,7 @@ export function loadVega() {
       reject(new Problem({ detail: "The chart library could not be loaded. The proxy's log may say why." }));
     };
     document.head.append(
-      h("script", { src: new URL("../vega.js", import.meta.url), onload: resolve, onerror }),
+      h("script", { type: "module", src: new URL("../vega.js", import.meta.url), onload: resolve, onerror }),
     );
   });
   return loading;

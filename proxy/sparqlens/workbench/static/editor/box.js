@@ -11,7 +11,7 @@ export class Box {
     autocapitalize: "off",
     autocomplete: "off",
     autocorrect: "off",
-    placeholder: "SPARQL, or HIFUN such as (grouping, measure, SUM)",
+    placeholder: "SPARQL or HIFUN",
     oninput: () => this.paint(),
   });
   #copy = h("div.copy", { "aria-hidden": true });

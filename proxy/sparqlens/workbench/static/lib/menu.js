@@ -12,7 +12,7 @@ export function openMenu(event, label, ...content) {
     { popover: "auto", role: "menu", tabindex: -1, "aria-label": label },
     ...content,
   );
-  const items = () => [...menu.querySelectorAll("[role=menuitem]:not([hidden])")];
+  const items = () => [...menu.querySelectorAll("[role=menuitem]")];
 
   menu.addEventListener("keydown", (press) => {
     if (press.key === "Tab") return menu.hidePopover();
@@ -24,7 +24,10 @@ export function openMenu(event, label, ...content) {
       .at(to % items().length)
       .focus();
   });
-  menu.addEventListener("click", ({ target }) => target.closest("[role=menuitem]") && menu.hidePopover());
+  menu.addEventListener(
+    "click",
+    ({ target }) => target.closest("[role=menuitem]:not([aria-disabled])") && menu.hidePopover(),
+  );
   menu.addEventListener("toggle", ({ newState }) => newState === "closed" && menu.remove());
 
   const box = opener?.getBoundingClientRect();

@@ -19,7 +19,7 @@
 //     shell.drawChart(element, query, {compact, signal})    runs a query and draws its default chart in the element
 //
 // The container is a CSS size container, so a tab's own sheet can use `@container`. It is 26 to 34rem wide beside
-// the results, and as wide as the page on a narrow screen, or in Explore while there is no query.
+// the results, and as wide as the page on a narrow screen.
 // styles/tokens.css has the colours and sizes, styles/components.css the components, and lib/dom.js builds elements.
 
 import { drawChart } from "../charts/preview.js";
@@ -128,7 +128,6 @@ export class Shell {
     if (!this.#dataset) return this.#showNoDataset();
     if (!this.#workspace.isConnected) fill(this.#main, this.#workspace);
     this.#workspace.dataset.tab = state.tab;
-    this.#workspace.classList.toggle("no-query", !state.query);
     this.results.show(state);
     this.#tabs.show(state);
   }

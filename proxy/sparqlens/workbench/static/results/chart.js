@@ -39,9 +39,10 @@ export class Chart {
       { "aria-label": "Chart" },
       h("div.row.toolbar", this.#kinds, this.#downloads),
       this.#fields,
+      this.#notes,
       this.#message,
       this.#canvas.element,
-      h("div.stack.tight.remarks", this.#notes, this.warnings),
+      this.warnings,
     );
   }
 

@@ -51,16 +51,11 @@ export class Olap {
     const slice = canName && step("slice", { value: term });
     const outward = term?.type === "uri" && link(term.value, `Open ${name}`);
     if (outward?.href) Object.assign(outward, { role: "menuitem", tabIndex: -1, className: "outward" });
+    const finer = slice ? slice.then((query) => step("drill-down", {}, query)) : step("drill-down");
     return [
       slice && this.#item(`Slice to ${name}`, slice),
-      slice
-        ? this.#offer(
-            slice.then((query) => step("drill-down", {}, query)),
-            column,
-            () => `Drill down into ${name}`,
-          )
-        : this.#offer(step("drill-down"), column, (level) => `Drill down to ${level}`),
-      this.#offer(step("roll-up"), column, (level) => `Roll up to ${level}`),
+      this.#offer("Drill down", finer, column, (level) => (slice ? `into ${name}` : `to ${level}`)),
+      this.#offer("Roll up", step("roll-up"), column, (level) => `to ${level}`),
       this.#item(
         this.dimensions.length > 1 ? `Roll up over every ${column.name}` : "Roll up to the total",
         step("drill-out"),
@@ -79,7 +74,8 @@ export class Olap {
   }
 
   #item(text, stepped) {
-    const onclick = async () => {
+    const onclick = async ({ currentTarget }) => {
+      if (currentTarget.ariaDisabled) return;
       try {
         const [query, { from }] = [await stepped, this.#answer.question];
         if (this.#signal.aborted) return;
@@ -92,15 +88,21 @@ export class Olap {
     return h("button", { role: "menuitem", tabindex: -1, onclick }, text);
   }
 
-  /** An item that appears once the proxy has found that there is such a level. */
-  #offer(stepped, column, text) {
+  /** An item that holds its place while the proxy finds out whether there is such a level. */
+  #offer(verb, stepped, column, whereTo) {
     const { dataset, from } = this.#answer.question;
-    const item = Object.assign(this.#item("", stepped), { hidden: true });
-    const show = (level) => (fill(item, text(level)).hidden = false);
+    const item = this.#item(verb, stepped);
     stepped
       .then((query) => outlineOf({ dataset: from || dataset, query }, this.#signal))
-      .then(({ columns }) => show(columns[column.index]))
-      .catch(({ status }) => status === 400 || show("the next level")); // choosing it says what has failed
+      .then(({ columns }) => fill(item, `${verb} ${whereTo(columns[column.index])}`))
+      .catch(({ status, detail }) => {
+        // Any other failure is reported if the step is chosen.
+        if (status !== 400) return;
+        Object.assign(fill(item, "No ", verb === "Roll up" ? "coarser" : "finer", " level"), {
+          ariaDisabled: true,
+          title: detail,
+        });
+      });
     return item;
   }
 }

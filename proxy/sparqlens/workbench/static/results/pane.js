@@ -23,13 +23,22 @@ export class Results extends EventTarget {
     this.#shell = shell;
     const cancel = h("button.button.small", { onclick: () => this.cancel() }, "Cancel");
     const running = h("div.running", h("div.row", h("span.spinner"), this.#progress, cancel));
+    const visit = () => {
+      this.element.focus();
+      this.element.scrollIntoView();
+    };
+    // On a narrow screen the answer lies below a tab that may be long.
+    const jump = h("button.button.primary.jump", { onclick: visit }, "See the answer");
     this.element = h(
       "section.results",
       { "aria-label": "Results", tabindex: -1 },
       running,
       this.#content,
       this.#spoken,
+      jump,
     );
+    const onSight = (entries) => this.element.classList.toggle("in-sight", entries.at(-1).isIntersecting);
+    new IntersectionObserver(onSight, { rootMargin: "0px 0px -60px" }).observe(this.element);
   }
 
   reset() {
@@ -59,6 +68,8 @@ export class Results extends EventTarget {
   async #ask(question) {
     const signal = this.#next();
     closeMenu();
+    // Explore is about to find a first query. A chart that lacks the library says so itself.
+    if (question.query || this.#shell.state.tab === "explore") loadVega().catch(() => {});
     if (!question.query.trim()) {
       this.#replace(
         null,
@@ -69,7 +80,6 @@ export class Results extends EventTarget {
     fill(this.#progress, "Waiting for the store");
     this.#content.inert = this.#content.ariaBusy = true;
     this.#set({ question, state: "running" });
-    loadVega().catch(() => {}); // a chart that needs it says so
     try {
       const outline = await outlineOf(question, signal);
       this.#set({ ...this.run, outline });
@@ -109,7 +119,11 @@ export class Results extends EventTarget {
   }
 
   #retry() {
-    return h("button.button.small", { onclick: () => this.again() }, "Try again");
+    const onclick = () => {
+      this.element.focus({ preventScroll: true }); // the button is about to go
+      this.again();
+    };
+    return h("button.button.small", { onclick }, "Try again");
   }
 
   #replace(view, ...content) {
