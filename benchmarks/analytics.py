@@ -22,10 +22,11 @@ from tests.support.oxigraph import run_oxigraph
 from tests.support.virtuoso import run_virtuoso
 
 MEAN, WORST = 1.05, 1.5
+SECONDS = 2  # for which a quick pair is run again and again
 FUNCTIONAL = ["takesPlaceAt", "hasDate", "inQuantity", "location", "brand", "price", "birthYear"]
 PREFIXES = f"PREFIX : <{SHOP}> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> "
 QUANTITY = '?i :inQuantity ?t FILTER (STR(?t) != "n/a")'
-SUM = "(SUM(xsd:decimal(?t)) AS ?sum)"
+SUM = "(SUM(xsd:integer(?t)) AS ?sum)"
 BY_BRANCH = f"SELECT ?b {SUM} {{ ?i :takesPlaceAt ?b . {QUANTITY} }} GROUP BY ?b"
 
 CASES = {
@@ -52,7 +53,7 @@ CASES = {
         { SELECT ?p (AVG(?y) AS ?a) { ?p :brand/:founder/:birthYear ?y } GROUP BY ?p }
         ?i :delivers ?p ; :takesPlaceAt ?b } GROUP BY ?b""",
     "FEATURE r = inQuantity * delivers.price ; (takesPlaceAt, r, SUM)": f"""
-        SELECT ?b (SUM(xsd:decimal(?t) * ?price) AS ?n) {{
+        SELECT ?b (SUM(xsd:integer(?t) * ?price) AS ?n) {{
         ?i :takesPlaceAt ?b ; :delivers/:price ?price . {QUANTITY} }} GROUP BY ?b""",
     "(takesPlaceAt.location, s, AVG) OVER (takesPlaceAt, inQuantity, SUM AS s)": f"""
         SELECT ?c (AVG(?sum) AS ?n) {{ {{ {BY_BRANCH} }} ?b :location ?c }} GROUP BY ?c""",
@@ -81,13 +82,15 @@ def measure(name, url, graphs, rounds):
     with open_dataset(**settings) as dataset, httpx.Client(headers=headers, timeout=300) as client:
         for hifun, direct in CASES.items():
             pair = dataset.plan(hifun).explain()["sparql"], PREFIXES + direct
-            turns = [[run(client, url, graphs, query) for query in pair] for _ in range(rounds)]
+            turns, until = [], time.monotonic() + SECONDS
+            while len(turns) < rounds or time.monotonic() < until:
+                turns.append([run(client, url, graphs, query) for query in pair])
             (_, rows), (_, right) = turns[0]
             if not right or not same_rows(rows, right):
                 sys.exit(f"{name}: {hifun} differs from its direct query")
             generated, written = (min(turn[side][0] for turn in turns) for side in (0, 1))
             ratios.append(generated / written)
-            print(f"{name:9} {generated:6.2f} s {written:6.2f} s {ratios[-1]:6.2f}  {hifun}", flush=True)
+            print(f"{name:9} {generated:6.3f} s {written:6.3f} s {ratios[-1]:6.2f}  {hifun}", flush=True)
     mean = statistics.geometric_mean(ratios)
     print(f"{name}: geometric mean {mean:.2f} (goal {MEAN}), worst {max(ratios):.2f} (goal {WORST})\n")
     return mean <= MEAN and max(ratios) <= WORST
@@ -95,7 +98,7 @@ def measure(name, url, graphs, rounds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=2, help="the best of so many runs counts")
+    parser.add_argument("--rounds", type=int, default=2, help="the best of at least so many runs counts")
     rounds = parser.parse_args().rounds
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         file = Path(folder, "shop.ttl")

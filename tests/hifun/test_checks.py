@@ -42,3 +42,12 @@ def test_the_data_is_looked_at_only_when_asked(shop):
         "1 item has no takesPlaceAt, and is left out. Put ? after the dimension to give it a group.",
         "1 value of inQuantity is not a number, and is left out.",
     )
+
+
+def test_extended_sparql_is_checked_part_by_part(any_shop):
+    text = """FEATURE r = inQuantity * delivers.price ; FEATURE n = delivers.count ;
+        SELECT * { ?i :takesPlaceAt ?b ; lens:r ?r ; lens:n ?n
+                   HIFUN (takesPlaceAt AS b, inQuantity, SUM AS s) }"""
+    assert counts(any_shop, text) == [("lack", 1), ("text", 1), ("text", 1)]
+    places = [warning.partition(": ")[0] for warning in any_shop.plan(text, check_data=True).warnings]
+    assert places == ["In the HIFUN pattern of ?b ?s"] * 2 + ["In lens:r"]

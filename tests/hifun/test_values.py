@@ -36,6 +36,7 @@ DATA = """
         ("FEATURE z = gdp * 330000000 ; (ε, z, SUM)", [[6.6e21]]),
         ("FEATURE z = IF(v IN (2, 0), 1, 0) ; (g / y, z, COUNT, z, SUM)", [["y", 3, 1]]),
         ("(g.ucase, v, AVG)", []),
+        ("(g / NOT g.^g = c, id, SHARE(COUNT))", [["x", 0.5], ["y", 0.5]]),
         ("FEATURE z = zero * w ; (z, id, COUNT)", [[0, 1]]),
         ("FEATURE z = 1 / w / 3 * 2.5 ; (ε, z, COUNT, z, MAX)", [[2, 0.33333333333]]),
         ("FEATURE z = w / zero ; (ε, z, COUNT)", [[0]]),

@@ -36,7 +36,9 @@ class Dataset:
         self.settings = settings
         self.dialect: Dialect | None = None  # until the store has been asked
         self.definitions = Definitions()
-        self._knowledge = lru_cache(_GRAPH_SETS)(lambda graphs, _: Knowledge(partial(self._look_up, graphs)))
+        self._knowledge = lru_cache(_GRAPH_SETS)(
+            lambda graphs, _: Knowledge(partial(self._look_up, graphs), partial(self.select, graphs))
+        )
         self._site = site
         self._events = events
         self._store = Store(settings, site.url if settings.files else None, events, name=name)
@@ -53,8 +55,9 @@ class Dataset:
         return self._knowledge(graphs, monotonic() // _WRITABLE_SECONDS if self.settings.update_url else 0)
 
     async def find_dialect(self) -> Dialect:
-        async with self._slot():
-            self.dialect = await self._store.dialect()
+        if self.dialect is None:
+            async with self._slot():
+                self.dialect = await self._store.dialect()
         return self.dialect
 
     def prefixes(self, predeclared: Mapping[str, str]) -> Mapping[str, str]:
@@ -100,7 +103,7 @@ class Dataset:
                 self._knowledge.cache_clear()
 
     async def _look_up(self, graphs: Graphs, query: Query) -> list[dict[str, Term]]:
-        dialect = self.dialect or await self.find_dialect()
+        dialect = await self.find_dialect()
         return await self.select(graphs, dialect.prepare(dialect.mend_groups(query)))
 
     @asynccontextmanager

@@ -133,7 +133,7 @@ def _use(property: Property) -> dict[str, object]:
 
 async def describe(dataset: Dataset, of_class: str | None = None, *, effort: Effort = _EFFORT) -> Profile:
     """`of_class` is a bare word, a prefixed name or an IRI. The store is asked afresh."""
-    dialect = dataset.dialect or await dataset.find_dialect()
+    dialect = await dataset.find_dialect()
     catalog = dataset.knowledge(Graphs(tuple(dataset.settings.default_graph))).catalog
     prefixes = {**WELL_KNOWN_PREFIXES, **dataset.prefixes(dialect.prefixes)}
     survey = Survey(lambda table: catalog.rows(dialect.adapt(table)), effort)

@@ -104,7 +104,7 @@ class Engine:
         """The HIFUN text that is one step on from the request's. The store gets only look-ups."""
         request.check(self._limits.query_bytes)
         found = self.dataset(dataset)
-        dialect = found.dialect or await found.find_dialect()
+        dialect = await found.find_dialect()
         environment = environment_for(found, request, dialect, graphs_for(found, request), self._limits.depth)
         with self._backlog.holding(request.text):
             text = await take_step(request.text, step, environment)

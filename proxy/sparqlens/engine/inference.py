@@ -13,7 +13,6 @@ from sparqlens.rewrite.rdfs import Style, active_graphs, infer_rdfs
 from sparqlens.sparql.terms import Term, Var
 from sparqlens.sparql.tree import Query
 from sparqlens.upstream.dialect import Dialect
-from sparqlens.upstream.virtuoso_subqueries import mend_subqueries
 
 REMEMBERED_SECONDS = 60
 _REMEMBERED_SCHEMAS = 16
@@ -68,4 +67,4 @@ class Inference:
 
 def _rewrite(query: Query, schemas: _Schemas, dialect: Dialect) -> Query:
     rewritten = infer_rdfs(query, schemas, _STYLES.get(dialect.name, Style()))
-    return mend_subqueries(rewritten) if dialect.name == "virtuoso" and rewritten is not query else rewritten
+    return query if rewritten is query else dialect.mend_subqueries(rewritten)

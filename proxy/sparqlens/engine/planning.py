@@ -71,8 +71,13 @@ async def make_plan(dataset: Dataset, request: Request, max_depth: int, origin: 
     if _infers(dataset, request):
         query = await dataset.knowledge(graphs).inference.apply(query, dialect)
         passes.append(("rdfs", query))
-    is_ours = request.language == "hifun" or compiled.has_subqueries or _infers(dataset, request)
-    await apply("dialect", lambda each: dialect.prepare(dialect.mend_groups(each) if is_ours else each))
+    if request.language == "hifun" or compiled.has_subqueries or origin or _infers(dataset, request):
+        probes = await offload(request.text, lambda: dialect.probes(query))
+        seen = _own_graphs(query) if graphs == Graphs() else graphs
+        findings = await dataset.knowledge(seen).findings(probes)
+        await apply("dialect", lambda each: dialect.prepare(dialect.mend_groups(each, findings)))
+    else:
+        await apply("dialect", dialect.prepare)
 
     formats = formats_for(query.form) + (GRAPH_FORMATS if request.language == "hifun" else ())
     warnings = compiled.warnings + (rewriting.warnings if rewriting else ())
@@ -109,7 +114,7 @@ def _catalog(dataset: Dataset, request: Request, dialect: Dialect, graphs: Graph
 
 async def _usual_catalog(other: Dataset, request: Request) -> Catalog:
     """The graphs that a request names are those of the dataset that it asks, and of no other."""
-    dialect = other.dialect or await other.find_dialect()
+    dialect = await other.find_dialect()
     return _catalog(other, request, dialect, Graphs(tuple(other.settings.default_graph)))
 
 
@@ -119,7 +124,7 @@ async def _environment(
     """Names mean what they do in `source`, and the query is written for the store of `dataset`."""
     if source is dataset:
         return environment_for(dataset, request, dialect, graphs, max_depth)
-    own = source.dialect or await source.find_dialect()
+    own = await source.find_dialect()
     found = environment_for(source, request, own, Graphs(tuple(source.settings.default_graph)), max_depth)
     # That a property has one value in the source says nothing of its replacement.
     return replace(
@@ -163,14 +168,14 @@ def _is_hifun(node: object) -> bool:
 async def _compile(
     dataset: Dataset, source: Dataset, request: Request, dialect: Dialect, max_depth: int
 ) -> tuple[Compiled, Graphs]:
-    text = request.text
+    text, check = request.text, request.check_data and source is dataset
     if request.language == "hifun":
         graphs = graphs_for(dataset, request)
         environment = await _environment(dataset, source, request, dialect, graphs, max_depth)
-        return await compile_hifun(text, environment, check=request.check_data and source is dataset), graphs
+        return await compile_hifun(text, environment, check=check), graphs
     prefixes = dataset.prefixes(dialect.prefixes)
     if source is not dataset:
-        prefixes = source.prefixes({**(source.dialect or await source.find_dialect()).prefixes, **prefixes})
+        prefixes = source.prefixes({**(await source.find_dialect()).prefixes, **prefixes})
     query, reader = await _parse(dataset, text, prefixes, max_depth)
     own = _own_graphs(query)
     graphs = graphs_for(dataset, request, has_from=own != Graphs())
@@ -178,7 +183,7 @@ async def _compile(
         query = replace(query, default_graphs=(), named_graphs=())
     seen = own if graphs == Graphs() else graphs
     environment = await _environment(dataset, source, request, dialect, seen, max_depth)
-    return await compile_extended(text, query, reader.definitions, environment), graphs
+    return await compile_extended(text, query, reader.definitions, environment, check=check), graphs
 
 
 async def _parse(

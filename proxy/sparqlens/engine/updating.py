@@ -62,7 +62,7 @@ async def prepare_update(dataset: Dataset, request: Request, max_depth: int) -> 
     if dataset.dialect is None:  # what any store would be spared is refused even if this one is down
         of_any_store = {name: iri for each in PREDECLARED_PREFIXES.values() for name, iri in each.items()}
         await offload(request.text, lambda: read(of_any_store, BASE))
-    dialect = dataset.dialect or await dataset.find_dialect()
+    dialect = await dataset.find_dialect()
     return await offload(request.text, lambda: prepare(dialect))
 
 

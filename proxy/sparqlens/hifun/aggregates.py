@@ -23,15 +23,22 @@ _BLIND_TO_REPEATS = frozenset({"COUNT_DISTINCT", "MIN", "MAX", "SAMPLE"})
 
 
 def summarize(
-    walks: Walks, item: Point, keys: tuple[Var, ...], measures: list[tuple[Point, dict[Var, str]]]
+    walks: Walks,
+    item: Point,
+    keys: tuple[Var, ...],
+    measures: list[tuple[Point, dict[Var, str]]],
+    pooled: bool = False,
 ) -> Summary:
-    """Aggregate the ends of the walks, each walk of an item once in a group. The ends share their rows."""
+    """Aggregate the ends of the walks, each walk of an item once in a group. The ends share their rows.
+
+    `pooled` puts the bags of all the groups into one.
+    """
     names = {name for _, operations in measures for name in operations.values()}
     # A repeated row then holds the same item in the same group, and there is no need to drop it.
     counts_items = (
         walks.repeats and not item.cells and all(end.variable == item.variable for end, _ in measures)
     )
-    if counts_items and _BLIND_TO_REPEATS.issuperset(names - {"COUNT"}):
+    if counts_items and not pooled and _BLIND_TO_REPEATS.issuperset(names - {"COUNT"}):
         measures = [
             (end, {c: "COUNT_DISTINCT" if n == "COUNT" else n for c, n in ops.items()})
             for end, ops in measures
@@ -41,6 +48,7 @@ def summarize(
             [*item.identity, *keys, *(v for end, _ in measures for v in (*end.trail, end.variable))]
         )
 
+    keys = () if pooled else keys
     bags, wanted = [], set(keys)
     for end, operations in measures:
         value = end.value
@@ -109,8 +117,10 @@ class Summary:
     def _expression(self, name: str, value: Value) -> tree.Expression:
         v, is_number = value.variable, value.kind is Kind.NUMBER
         match name:
-            case "COUNT" | "COUNT_DISTINCT" if name == "COUNT_DISTINCT" or self._weight is None:
-                return tree.Aggregate("COUNT", v, distinct=name == "COUNT_DISTINCT")
+            case "COUNT_DISTINCT":
+                return tree.Aggregate("COUNT", v, distinct=True)
+            case "COUNT" if self._weight is None:
+                return tree.Aggregate("COUNT", None)
             case "COUNT" | "SUM":
                 total = self._sum(value) if name == "SUM" else tree.Aggregate("SUM", self._weight)
                 # Only under ε can a group be empty. Virtuoso leaves its sum unbound.

@@ -17,7 +17,8 @@ from sparqlens.hifun.parser import parse_hifun
 from sparqlens.hifun.resolution import Resolution
 from sparqlens.hifun.translate import translate
 from sparqlens.hifun.vocabulary import Vocabulary
-from sparqlens.sparql.tree import Query
+from sparqlens.sparql.traverse import walk
+from sparqlens.sparql.tree import Graph, Query, Service
 from sparqlens.table.compiler import compile_table
 
 Result = TypeVar("Result")
@@ -53,14 +54,25 @@ async def compile_hifun(text: str, environment: Environment, *, check: bool = Fa
 
 
 async def compile_extended(
-    text: str, query: Query, definitions: tuple[hifun.Definition, ...], environment: Environment
+    text: str,
+    query: Query,
+    definitions: tuple[hifun.Definition, ...],
+    environment: Environment,
+    *,
+    check: bool = False,
 ) -> Compiled:
     """A query that the SPARQL parser has read with a `Reader`, and the definitions that this has kept."""
     if not definitions and not await _aside(lambda: extended.is_extended(query), len(text) > 20 * _LONG):
         return Compiled(query)
     resolver = await resolver_for(text, definitions, query.prefixes, environment)
     standard, resolution = await extended.expand(query, resolver), resolver.resolution
-    return Compiled(standard, tuple(dict.fromkeys(resolution.warnings)), resolution.has_subqueries)
+    warnings = list(resolution.warnings)
+    if check and resolution.embedded and any(isinstance(node, Graph | Service) for node in walk(query)):
+        warnings.append("The data was not checked, since the query has GRAPH or SERVICE.")
+    elif check:
+        for name, asked in resolution.embedded.items():
+            warnings += (f"In {name}: {warning}" for warning in await surprises(asked, resolution))
+    return Compiled(standard, tuple(dict.fromkeys(warnings)), resolution.has_subqueries)
 
 
 async def read_hifun(text: str, environment: Environment) -> hifun.Text:

@@ -70,6 +70,8 @@ async def expand(node: Node, resolver: Resolver, depth: int = 0) -> Node:
         for end in (use.subject, use.object):
             if (name := lens_name(end)) is not None and RDF_TYPE in walk(use.predicate):
                 expander.classes[name] = await resolver.members(hifun.Word(name), depth)
+    if isinstance(node, tree.Query):
+        resolver.resolution.embedded = expander.questions()
     return expander.run() if found else node
 
 
@@ -82,6 +84,18 @@ class _Expander:
         self._resolution = resolver.resolution
         self._hidden: set[Var] = set()  # made here, and in scope where the user's are
         self._blanks: dict[BlankNode, Var] = {}
+
+    def questions(self) -> dict[str, hifun.Query]:
+        """Each HIFUN pattern, and for each feature a query that reads all its values."""
+        asked = {}
+        for query in self.queries.values():
+            columns = " ".join(f"?{column.name}" for column in column_names(query))
+            asked[f"the HIFUN pattern of {columns}"] = query
+        for name, feature in self.features.items():
+            asked[f"lens:{name}"] = hifun.Query(
+                hifun.Grouping(), (hifun.Operation(feature.attribute, "COUNT"),)
+            )
+        return asked
 
     def run(self) -> Any:
         columns = [column for query in self.queries.values() for column in column_names(query)]

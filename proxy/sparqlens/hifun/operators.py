@@ -43,7 +43,8 @@ def apply(walks: Walks, start: Point, step: hifun.Step, column: Var) -> Kind:
         case hifun.Operator("count", attribute):
             inner, end = walks.apart(start, with_one_spelling(attribute))
             distinct = inner.repeats or may_repeat(attribute, walks.translation.functional)
-            found = _count(walks, start, inner.table, tree.Aggregate("COUNT", end.variable, distinct))
+            values_of = tree.Aggregate("COUNT", end.variable, distinct=True) if distinct else _ROWS
+            found = _count(walks, start, inner.table, values_of)
             walks.extend(column, formula("COALESCE(?n, 0)", n=found))
         case hifun.Degree():
             walks.extend(

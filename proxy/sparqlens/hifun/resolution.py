@@ -27,6 +27,9 @@ class Resolution:
     resolved: dict[object, hifun.Feature | hifun.Members] = field(default_factory=dict)
     sizes: dict[int, int] = field(default_factory=dict)  # of each resolved feature, by its `id`
     has_subqueries: bool = False  # in a pattern of the user's
+    embedded: dict[str, hifun.Query] = field(
+        default_factory=dict
+    )  # what a SPARQL text asks, by its name there
 
     def translation(self, taken: Collection[Var] = ()) -> Translation:
         return new_translation(Budget(taken, self.characters), self.functional)

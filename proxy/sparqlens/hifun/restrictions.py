@@ -31,8 +31,25 @@ def restrict(walks: Walks, item: Point, own: Value | None, restriction: hifun.Re
             inner = walks.before(item, part.attribute)
             _require(inner, item, part)
             walks.join(algebra.Distinct(algebra.Project(inner.table, item.identity)))
-        else:
+        elif not (isinstance(part, hifun.Not) and _exclude(walks, item, part.operand)):
             walks.where(_condition(walks, item, own, part))
+
+
+def _exclude(walks: Walks, item: Point, restriction: hifun.Restriction) -> bool:
+    """Drop the items from which a path leads to an IRI, if that is the restriction.
+
+    The rows that a join repeats are those that go, so the walks need no grouping.
+    """
+    match restriction:
+        case hifun.Test(hifun.Attribute([first, *rest]), "=", [IRI() as constant]) if rest and all(
+            isinstance(step, hifun.Property) for step in (first, *rest)
+        ):
+            inner, stop = walks.apart(item, hifun.Attribute((first,)))
+            inner.follow(stop, hifun.Attribute(tuple(rest)), constant)
+            walks.left_join(inner.table)
+            walks.where(formula("!BOUND(?stop)", stop=stop.variable))
+            return True
+    return False
 
 
 def binding(table: algebra.Table, *columns: Var) -> algebra.Table:

@@ -112,10 +112,15 @@ def _scalar(constant: hifun.Scalar, translation: Translation) -> tuple[algebra.T
 def _share(rows: Walks, query: hifun.Query, operation: hifun.Operation, part: Value, column: Var) -> None:
     fresh = rows.translation.budget.fresh
     keys, each, total = tuple(fresh("key") for _ in query.grouping.dimensions), fresh("part"), fresh("total")
-    table, kinds = _summaries(query, keys, {each: operation}, rows.translation)
-    groups = Walks(rows.translation, table)
-    added = formula("SUM(COALESCE(?n, 0))", n=groups.number(Value(each, kinds[each])))
-    rows.join(algebra.Summarize(groups.table, (), (tree.Bind(added, total),)))
+    if operation.aggregate in ("COUNT", "SUM"):  # which add up, so that no group need be made
+        facts = facts_of(query, keys, [operation.measure], rows.translation)
+        whole = [(facts.ends[0], {total: operation.aggregate})]
+        rows.join(aggregates.summarize(facts.walks, facts.item, keys, whole, pooled=True).table())
+    else:
+        table, kinds = _summaries(query, keys, {each: operation}, rows.translation)
+        groups = Walks(rows.translation, table)
+        added = formula("SUM(COALESCE(?n, 0))", n=groups.number(Value(each, kinds[each])))
+        rows.join(algebra.Summarize(groups.table, (), (tree.Bind(added, total),)))
     n = rows.number(part)
     quotient = values.arithmetic(n, "/", total)
     rows.extend(

@@ -13,7 +13,8 @@ from sparqlens.sparql import tree
 from sparqlens.sparql.namespaces import XSD_DOUBLE
 from sparqlens.sparql.terms import Literal, Var
 from sparqlens.table.formula import formula
-from sparqlens.table.numbers import is_number, is_precise_number
+from sparqlens.table.numbers import SPELLS_NUMBER as SPELLS_NUMBER
+from sparqlens.table.numbers import is_number, is_numeral, is_precise_number
 
 
 class Kind(Enum):
@@ -39,7 +40,6 @@ _TIME = "[T ]([01][0-9]|2[0-4]):[0-5][0-9](:[0-5][0-9]([.][0-9]+)?)?"
 ZONE = "(Z|[+-](0[0-9]|1[0-4]):[0-5][0-9])"
 
 # Each is a regular expression to XPath and to Python alike.
-SPELLS_NUMBER = "^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]+)?$"
 SPELLS_MONTH = f"^{_YEAR}-{_MONTH}(-{_DAY}({_TIME})?)?{ZONE}?$"
 SPELLS_DATE = f"^{_YEAR}-{_MONTH}-{_DAY}({_TIME})?{ZONE}?$"
 SPELLS_USUAL_DATE = f"^[0-9]{{4}}-{_MONTH}-{_DAY}({_TIME})?{ZONE}?$"
@@ -64,16 +64,14 @@ def number(value: Var) -> tree.Expression:
     return formula(
         """
         IF(?is_precise, ?v,
-        IF(IF(isLiteral(?v) && REGEX(STR(?v), ?number),
-              LANG(?v) != "" || STRSTARTS(STR(DATATYPE(?v)), ?xsd), false),
+        IF(?is_numeral,
            STRDT(STR(?v), IF(REGEX(STR(?v), "^[+-]?[0-9]{1,15}$"), xsd:integer,
                           IF(REGEX(STR(?v), "^[^eE]{1,19}$"), xsd:decimal, xsd:double))),
            COALESCE()))
         """,
         v=value,
         is_precise=is_precise_number(value),
-        number=SPELLS_NUMBER,
-        xsd="http://www.w3.org/2001/XMLSchema#",
+        is_numeral=is_numeral(value),
     )
 
 

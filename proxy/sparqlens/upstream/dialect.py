@@ -1,17 +1,21 @@
 """What sets one kind of store apart. The base class is a store that follows the standard."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 from sparqlens.errors import Forbidden
 from sparqlens.results.formats import Format
 from sparqlens.sparql import vendor
 from sparqlens.sparql.scope import in_scope
-from sparqlens.sparql.terms import IRI, Var
+from sparqlens.sparql.terms import IRI, Term, Var
 from sparqlens.sparql.tree import Call, OrderKey, Query, Select, TriplePattern
 from sparqlens.table.algebra import Table
 
 ALL_ROWS = 2**31 - 1  # a limit that no answer reaches, and every store takes
+
+Findings = Mapping[IRI, Sequence[Mapping[str, Term]]]  # the answers to `Dialect.probes`
+NO_FINDINGS: Findings = MappingProxyType({})
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,11 @@ class Dialect:
         """The same query, in which this store rightly joins the subqueries that we have put there."""
         return query
 
-    def mend_groups(self, query: Query) -> Query:
+    def probes(self, query: Query) -> Mapping[IRI, Query]:
+        """Questions about the values of properties, whose answers may let `mend_groups` take less care."""
+        return {}
+
+    def mend_groups(self, query: Query, findings: Findings = NO_FINDINGS) -> Query:
         """The same query, in which this store rightly makes the groups that we have asked for."""
         return query
 

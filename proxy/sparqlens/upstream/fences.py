@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from sparqlens.sparql import tree
-from sparqlens.sparql.terms import Var
+from sparqlens.sparql.terms import IRI, Var
 from sparqlens.sparql.traverse import transform, walk
 from sparqlens.table import algebra
 from sparqlens.table.columns import columns_of
@@ -68,7 +68,9 @@ class _State:
             return False
         if isinstance(step, algebra.Extend):
             return self.unfinished or not self.extended.isdisjoint(mentioned(step.expression))
-        if isinstance(step, algebra.Distinct | algebra.Summarize) and self.optional:
+        if isinstance(step, algebra.Distinct) and self.optional:
+            return True
+        if isinstance(step, algebra.Summarize) and self.optional & mentioned(step.keys, step.aggregates):
             return True
         return (
             self.unfinished or bool(self.extended) or (isinstance(step, algebra.LeftJoin) and self.filtered)
@@ -97,7 +99,7 @@ class _Fencer:
 
     def fenced(self, table: algebra.Table, place: _Place) -> _State:
         source, steps = algebra.unwind(table)
-        steps = list(_hoisted(steps))
+        steps = _inlined(list(_hoisted(steps)))
         as_set = ignores_repeats(steps, place.as_set)
         state = self._source(source, replace(place, as_set=as_set[0]))
         state.place = place
@@ -110,6 +112,8 @@ class _Fencer:
                 step = algebra.Summarize(step.table, keys, ())
             if isinstance(step, algebra.Summarize):
                 self._summarize(state, step)
+            elif _is_plain_negation(step) and not place.joined:
+                state.table = replace(step, table=state.table)
             elif isinstance(step, algebra.Distinct) and (place.joined or position < last_join):
                 if state.needs_fence(step) and not place.by_row:
                     state.fence()
@@ -182,7 +186,8 @@ class _Fencer:
         state.optional, place = optional, state.place
         # A false group finds no partner in a join. In a branch it is dropped later, unless a true one may
         # have no keys either.
-        if step.keys and not place.joined and (not place.branch or optional.issuperset(step.keys)):
+        may_show = not place.joined and (not place.branch or optional.issuperset(step.keys))
+        if step.keys and may_show and not _only_joins(step.table):
             self._drop_false_group(state)
         if spellings:
             state.table = algebra.Project(state.table, columns_of(step))
@@ -250,8 +255,11 @@ class _Fencer:
 
 
 def _joined(table: algebra.Table) -> _Place:
-    """Under `GROUP BY`, a computed column is written out at each use, and a long chain overflows (SQ199)."""
-    computed = sum(isinstance(node, algebra.Extend) for node in walk(table))
+    """Under `GROUP BY`, a computed column is written out at each use, and a long chain overflows (SQ199).
+
+    A chain of four such fences over a `UNION` mixes up the rows that it is joined to.
+    """
+    computed = sum(isinstance(node, algebra.Extend | algebra.Append) for node in walk(table))
     return _Place(joined=True, by_row=computed <= _MOST_INLINED and not _computes_on_groups(table))
 
 
@@ -260,6 +268,48 @@ def _grouped(table: algebra.Table, names: Names) -> algebra.Table:
     columns = columns_of(table)
     grouped = algebra.Summarize(table, columns, (tree.Bind(_ROWS, names.fresh("rows")),))
     return algebra.Project(algebra.Join(algebra.Match(), grouped), columns)
+
+
+def _only_joins(table: algebra.Table) -> bool:
+    """Whether it is made of triples alone, so that Virtuoso can't tell beforehand that it has no row."""
+    source, steps = algebra.unwind(table)
+    return (
+        isinstance(source, algebra.Match)
+        and all(_is_open_triple(pattern) for pattern in source.patterns)
+        and all(
+            isinstance(step, algebra.Project | algebra.Distinct)
+            or (isinstance(step, algebra.Join | algebra.LeftJoin) and _only_joins(step.other))
+            for step in steps
+        )
+    )
+
+
+def _is_plain_negation(step: algebra.Step) -> bool:
+    """`OPTIONAL` and `!BOUND` over triples alone, which it computes rightly as they stand."""
+    match step:
+        case algebra.Where(algebra.LeftJoin() as both, tree.Unary("!", tree.Call("BOUND"))):
+            return _only_joins(both) and sum(isinstance(n, algebra.LeftJoin) for n in walk(both)) == 1
+    return False
+
+
+def _is_open_triple(pattern: tree.Pattern) -> bool:
+    match pattern:
+        case tree.TriplePattern(Var(), IRI(), Var() | IRI()):
+            return True
+    return False
+
+
+def _inlined(steps: list[algebra.Step]) -> list[algebra.Step]:
+    """Arithmetic goes into the one aggregate that uses it, which saves a fence around all the rows."""
+    for at in reversed(range(len(steps) - 1)):
+        match steps[at : at + 2]:
+            case [algebra.Extend(table, column, value), algebra.Summarize(_, keys, aggregates)]:
+                uses = sum(node == column for node in walk(aggregates))
+                if uses == 1 and column not in keys and expressions.is_total_arithmetic(value):
+                    steps[at : at + 2] = [
+                        algebra.Summarize(table, keys, substitute(aggregates, {column: value}))
+                    ]
+    return steps
 
 
 def _computes_on_groups(table: algebra.Table) -> bool:

@@ -1,11 +1,12 @@
 """The queries that Virtuoso needs. Its answers are mended in `answer`, since a gateway may hide its name."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from sparqlens.sparql.namespaces import XSD_INTEGER
 from sparqlens.sparql.scope import in_scope
-from sparqlens.sparql.terms import Literal
+from sparqlens.sparql.terms import IRI, Literal
 from sparqlens.sparql.traverse import transform, walk
 from sparqlens.sparql.tree import (
     Aggregate,
@@ -20,10 +21,10 @@ from sparqlens.sparql.tree import (
     Select,
 )
 from sparqlens.table.algebra import Table
-from sparqlens.upstream.dialect import ALL_ROWS, Dialect, may_be_literals
+from sparqlens.upstream.dialect import ALL_ROWS, NO_FINDINGS, Dialect, Findings, may_be_literals
 from sparqlens.upstream.fences import with_fences
-from sparqlens.upstream.virtuoso_floats import mend_float_keys
 from sparqlens.upstream.virtuoso_subqueries import mend_subqueries
+from sparqlens.upstream.virtuoso_values import mend_values, probes
 
 _MAX_SORTED_ROWS = 10_000  # the default of MaxSortedTopRows
 _SORTED_PREFIX = Literal("1", XSD_INTEGER), Literal("100", XSD_INTEGER)
@@ -48,8 +49,11 @@ class Virtuoso(Dialect):
     def mend_subqueries(self, query: Query) -> Query:
         return mend_subqueries(query)
 
-    def mend_groups(self, query: Query) -> Query:
-        return mend_float_keys(query)
+    def probes(self, query: Query) -> Mapping[IRI, Query]:
+        return probes(query)
+
+    def mend_groups(self, query: Query, findings: Findings = NO_FINDINGS) -> Query:
+        return mend_values(query, findings)
 
     def tie_breakers(self, select: Select) -> tuple[OrderKey, ...]:
         """It can't sort by a long `STR` (SR319), nor by a function of an aggregate's name (SP031).
@@ -81,6 +85,8 @@ def sliced_outside(sort: Select, cut: Modifiers) -> Select:
 def _mend(node: Any) -> Any:
     if isinstance(node, Aggregate) and node.name == "GROUP_CONCAT" and node.separator is None:
         return replace(node, separator=" ")  # the standard's default, which it lacks (SR183)
+    if isinstance(node, Modifiers) and len(keys := tuple(dict.fromkeys(node.group_by))) < len(node.group_by):
+        return replace(node, group_by=keys)  # it miscounts where a key stands twice
     return _mend_slice(node)
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from sparqlens.sparql import tree
 from sparqlens.sparql.namespaces import XSD_STRING
-from sparqlens.sparql.terms import Literal, Var
+from sparqlens.sparql.terms import IRI, Literal, Var
 from sparqlens.sparql.traverse import transform, walk
 from sparqlens.table.formula import formula
 from sparqlens.table.numbers import is_precise_number
@@ -30,11 +30,30 @@ def as_filter(condition: tree.Expression, computed: Set[Var], optional: Set[Var]
             node, lambda part: not (isinstance(part, tree.Call) and part.name in ("IF", "COALESCE"))
         )
         unsure = dict.fromkeys(v for v in operands if isinstance(v, Var) and (v in computed or v in optional))
+        node = _iris_by_text(node, computed)
         return tree.And((*(tree.Call("BOUND", (v,)) for v in unsure), node)) if unsure else node
 
     # The optimiser leaves what is inside COALESCE alone. It loses rows where it takes an OR apart, and
     # crashes where it merges an IN with another condition on a computed column.
     return formula("COALESCE(?c, false)", c=mended(transform(condition, bound_first), optional))
+
+
+def _iris_by_text(test: tree.Comparison | tree.In, computed: Set[Var]) -> tree.Expression:
+    """An IRI that an aggregate has picked equals no constant."""
+    options: tuple[tree.Expression, ...]
+    match test:
+        case tree.Comparison("=", Var() as v, constant):
+            options = (constant,)
+        case tree.In(Var() as v, options, False):
+            pass
+        case _:
+            return test
+    texts = tuple(_as_string(tree.Call("STR", (o,))) for o in options if isinstance(o, IRI))
+    if v not in computed or not texts or len(texts) < len(options):
+        return test
+    return formula(
+        "!isLiteral(?v) && ?among", v=v, among=tree.In(_as_string(formula("STR(?v)", v=v)), texts, False)
+    )
 
 
 def mended(node: Node, optional: Set[Var]) -> Node:
@@ -91,9 +110,20 @@ def _mend(node: Any, optional: Set[Var]) -> Any:
 
 
 def _is_number(v: Var, and_also: str) -> tree.Expression:
-    """To its `isNumeric`, a boolean is a number. `DATATYPE` would tell as well, at ten times the cost."""
+    """To its `isNumeric`, a boolean is a number. `DATATYPE` would tell as well, at ten times the cost.
+
+    Without `isLiteral`, a long text fails the query (SR586).
+    """
     is_other = f'IF(?v = 0 || ?v = 1, STR(?v) NOT IN ("true", "false") && {and_also}, {and_also})'
     return formula(f"IF(isLiteral(?v) && isNumeric(?v), {is_other}, false)", v=v)
+
+
+def is_total_arithmetic(expression: tree.Expression) -> bool:
+    """A sum, difference or product, with the way out that other stores need where it overflows."""
+    match expression:
+        case tree.Call("COALESCE", (tree.Arithmetic(_, [("+" | "-" | "*", _)]), tree.Arithmetic())):
+            return True
+    return False
 
 
 def keeps_unbound(expression: tree.Expression) -> bool:
