@@ -10,7 +10,7 @@ import time
 
 import httpx
 
-from tests.support.browser import open_page, run_browser
+from tests.support.browser import run_browser
 from tests.support.environment import public_data
 from tests.support.proxy import run_proxy
 
@@ -25,17 +25,19 @@ VISITS = {  # for each class: the property that is opened, and whose first value
     "Organization": "established",
 }
 
-# The time since the navigation began, at the first frame with a chart and with properties to click.
-_DRAWN = """() => document.querySelector('.results svg .role-mark path') && document.querySelector('.facet')
-    && performance.now()"""
+# The time from the start of the navigation to the first frame with a chart and with properties to click.
+_WATCH = """window.drawn = new Promise((resolve) => new MutationObserver(() => {
+    if (document.querySelector('.results svg .role-mark path') && document.querySelector('.facet'))
+        requestAnimationFrame(() => resolve(performance.now()));
+}).observe(document, {childList: true, subtree: true}))"""
 
 
 def first_view(browser, proxy):
-    with open_page(browser) as page:
+    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
+        page = context.new_page()
+        page.add_init_script(_WATCH)
         page.goto(proxy.url, wait_until="commit")
-        milliseconds = page.wait_for_function(_DRAWN).json_value()
-        page.wait_for_load_state("networkidle")
-    return milliseconds
+        return page.evaluate("Promise.race([drawn, new Promise((_, fail) => setTimeout(fail, 60000))])")
 
 
 def suggestions(proxy):
@@ -70,8 +72,6 @@ def main():
     views = {"cold": [], "repeated": []}
     print(f"{'milliseconds':26} median  slowest   goal")
     with run_browser() as browser:
-        with open_page(browser) as page:  # a browser's own start is not the page's
-            page.goto("about:blank")
         for _ in range(STARTS):
             with run_proxy(*serve) as proxy:
                 for times in views.values():

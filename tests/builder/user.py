@@ -1,6 +1,15 @@
 """Somebody who builds a query from what is offered, with no server between."""
 
+from functools import cache
+from pathlib import Path
+
 from sparqlens.builder.view import Guide
+
+ZOO = "http://example.org/zoo#"
+
+
+def zoo_of(stores):
+    return stores.open(Path(__file__).with_name("zoo.ttl"), namespace=ZOO)
 
 
 def offers(view):
@@ -11,10 +20,15 @@ def phrases(view):
     return [phrase for line in view["english"] for phrase in line["phrases"] if "part" in phrase]
 
 
+@cache
+def _guide_of(dataset):
+    return Guide(dataset.engine, 100)
+
+
 class User:
-    def __init__(self, dataset, guide=None):
+    def __init__(self, dataset):
         self._dataset = dataset
-        self._guide = guide or Guide(dataset.engine, 100)
+        self._guide = _guide_of(dataset)
         self.view = self.look([])
 
     def look(self, steps, search=""):
@@ -29,7 +43,7 @@ class User:
         for text in texts:
             if text.startswith("@"):
                 self.take(["focus", self._one(phrases(self.view), text[1:])["part"]])
-            elif text.startswith("=") and text[1:2] != " ":
+            elif text.startswith("="):
                 [field] = self.view["fields"]
                 self.take([*field["step"], text[1:]])
             else:
@@ -49,6 +63,10 @@ class User:
 
     def rows(self):
         return self.answer().texts()
+
+    def cells(self):
+        """The last column, by the first."""
+        return {row[0]: row[-1] for row in self.rows()}
 
     def english(self):
         """The focus is in square brackets, and a dimmed line starts with ~."""

@@ -11,9 +11,18 @@ TYPED = {
 # Tables to start from, so that a short walk gets to computations on untidy columns.
 STARTS = [
     [],
-    ["an animal", "has a weight", "has a legs", "has a born", "Optional", "lives in …", "Optional"],
-    ["an animal", "has a name", "has a weight", "Optional", "has a keeper", "Optional", "has a born", "Optional"],
-    ["a pen", "has an area", "… lives in", "has a legs", "has a meal", "Optional", "has a grams"],
+    ["an animal", "has a weight", "has legs", "has a born", "Optional", "lives in …", "Optional"],
+    [
+        "an animal",
+        "has a name",
+        "has a weight",
+        "Optional",
+        "has a keeper",
+        "Optional",
+        "has a born",
+        "Optional",
+    ],
+    ["a pen", "has an area", "… lives in", "has legs", "has a meal", "Optional", "has grams"],
 ]
 # How often a kind of step is taken, against 1 for the others.
 _WEIGHTS = {"focus": 4, "properties": 4, "columns": 12, "groupings": 8, "aggregates": 3, "functions": 3}

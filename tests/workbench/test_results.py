@@ -155,9 +155,10 @@ PLANS_AND_MARKS = """async ([names, lines]) => {
     const charts = [];
     for (const plan of plans.KINDS.map((chart) => plans.planChart(answer, { chart }))) {
         if (!plan?.rows?.length) continue;
-        const { element, finalize } = await render(specOf(plan, answer, { width: 400, theme: currentTheme() }));
-        const marks = [...element.querySelectorAll(".role-mark path[aria-label]")].map((mark) => mark.outerHTML);
-        charts.push([plan.kind, marks, plan.notes]);
+        const spec = specOf(plan, answer, { width: 400, theme: currentTheme() });
+        const { element, finalize } = await render(spec);
+        const marks = [...element.querySelectorAll(".role-mark path[aria-label]")];
+        charts.push([plan.kind, marks.map((mark) => mark.outerHTML), plan.notes]);
         finalize();
     }
     return charts;

@@ -20,6 +20,9 @@ _Build = Callable[..., tree.Expression]  # from the rows, and an operand for eac
 
 NUMBER, DATE, TEXT, TEST, VALUE = Kind.NUMBER, Kind.DATE, Kind.TEXT, Kind.TEST, Kind.VALUE
 
+# Beyond ASCII, Virtuoso has a constant and a value of the data in different encodings, until they are typed.
+_A, _B, _C = (f"STRDT(?{name}, xsd:string)" for name in "abc")
+
 
 @dataclass(frozen=True, slots=True)
 class Function:
@@ -30,6 +33,7 @@ class Function:
     places: tuple[int, ...] = (0,)  # where the focus may go among the arguments
     needs: int | None = None  # it has no value unless so many of its first arguments have; None: all
     rank: int = 0  # of an operator between two arguments; a higher one binds closer
+    hint: str = ""  # that tells it from another with the same words
 
 
 def _template(text: str) -> _Build:
@@ -72,8 +76,7 @@ def _comparison(sign: str, operator: str) -> Function:
 
 
 def _search(words: str, function: str) -> Function:
-    # Beyond ASCII, Virtuoso has a constant and the result of STR in different encodings.
-    found = _test(f"{function}(STRDT(?a, xsd:string), STRDT(?b, xsd:string))")
+    found = _test(f"{function}({_A}, {_B})")
     return Function(f"{{}} {words} {{}}", (TEXT, TEXT), TEST, found, rank=3)
 
 
@@ -92,15 +95,13 @@ def _presence(words: str, outcomes: str) -> Function:
     return Function(f"{{}} {words}", (VALUE,), TEST, build, needs=0, rank=3)
 
 
-def _choice(kind: Kind, noun: str) -> Function:
-    words = f"if {{}} then the {noun} {{}} else {{}}"
-    return Function(words, (TEST, kind, kind), kind, _template("IF(?a = 1, ?b, ?c)"), needs=1)
+def _choice(kind: Kind, hint: str) -> Function:
+    build = _template(f"IF(?a = 1, {_B}, {_C})" if kind is TEXT else "IF(?a = 1, ?b, ?c)")
+    return Function("if {} then {} else {}", (TEST, kind, kind), kind, build, needs=1, hint=hint)
 
 
-def _fallback(kind: Kind, noun: str) -> Function:
-    return Function(
-        f"{{}} or else the {noun} {{}}", (kind, kind), kind, _template("COALESCE(?a, ?b)"), needs=0
-    )
+def _fallback(kind: Kind, hint: str) -> Function:
+    return Function("{} or else {}", (kind, kind), kind, _template("COALESCE(?a, ?b)"), needs=0, hint=hint)
 
 
 FUNCTIONS: dict[str, Function] = {
@@ -121,7 +122,7 @@ FUNCTIONS: dict[str, Function] = {
     "missing": _presence("is missing", "0, 1"),
     "and": _logic("and", 0, 2),
     "or": _logic("or", 1, 1),
-    "not": Function("it is false that {}", (TEST,), TEST, _test("?a = 0")),
+    "not": Function("not {}", (TEST,), TEST, _test("?a = 0")),
     "+": _arithmetic("+", "+", 5, (0,)),
     "-": _arithmetic("−", "-", 5, (0, 1)),
     "*": _arithmetic("×", "*", 6, (0,)),
@@ -137,11 +138,13 @@ FUNCTIONS: dict[str, Function] = {
     "length": Function("the length of {}", (TEXT,), NUMBER, _template("STRLEN(?a)")),
     "lower": Function("{} in lower case", (TEXT,), TEXT, _template("LCASE(?a)")),
     "upper": Function("{} in upper case", (TEXT,), TEXT, _template("UCASE(?a)")),
-    "concat": Function("{} followed by {}", (TEXT, TEXT), TEXT, _template("CONCAT(?a, ?b)"), (0, 1), rank=4),
-    "if-number": _choice(NUMBER, "number"),
-    "if-text": _choice(TEXT, "text"),
-    "else-number": _fallback(NUMBER, "number"),
-    "else-text": _fallback(TEXT, "text"),
+    "concat": Function(
+        "{} followed by {}", (TEXT, TEXT), TEXT, _template(f"CONCAT({_A}, {_B})"), (0, 1), rank=4
+    ),
+    "if-number": _choice(NUMBER, " (a number)"),
+    "if-text": _choice(TEXT, " (a text)"),
+    "else-number": _fallback(NUMBER, " (a number)"),
+    "else-text": _fallback(TEXT, " (a text)"),
 }
 
 
@@ -164,7 +167,6 @@ class Aggregator:
 
 
 AGGREGATORS: dict[str, Aggregator] = {
-    "count": Aggregator("number of", VALUE, NUMBER, "COUNT(DISTINCT ?v)"),
     "sum": Aggregator("total", NUMBER, NUMBER, "SUM(COALESCE(?v, 0))"),
     # On Virtuoso, a divisor of 0 would fail the query, and an integer one would truncate.
     "avg": Aggregator(
@@ -174,4 +176,5 @@ AGGREGATORS: dict[str, Aggregator] = {
     "max": Aggregator("highest", NUMBER, NUMBER, 'MAX(COALESCE(?v, "-INF"^^xsd:double))'),
     "earliest": Aggregator("earliest", DATE, DATE, 'MIN(STR(COALESCE(?v, "~")))'),
     "latest": Aggregator("latest", DATE, DATE, 'MAX(STR(COALESCE(?v, " ")))'),
+    "count": Aggregator("number of", VALUE, NUMBER, "COUNT(DISTINCT ?v)"),
 }

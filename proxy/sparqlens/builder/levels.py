@@ -66,6 +66,18 @@ def uses(statement: Statement) -> set[int]:
     return {part.column for part in walk(statement) if isinstance(part, Reference | Key | Measure)}
 
 
+def origins(query: Query, column: int) -> set[int]:
+    """The columns of the pattern that tell one of a column's values from another that is equal to it."""
+    match query.paths[column]:
+        case [Formula() as formula]:
+            sources = uses(formula)
+        case [Aggregation(keys=keys), _]:
+            sources = {key.column for key in keys}
+        case path:
+            return {part.id for part in path if isinstance(part, Thing)}
+    return set().union(*(origins(query, source) for source in sources))
+
+
 def level_at_focus(query: Query) -> int:
     match query.paths[query.focus][0]:
         case Formula(level=level) | Aggregation(id=level):

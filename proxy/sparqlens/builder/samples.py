@@ -119,6 +119,9 @@ class Samples:
         found = await self._most(table, _X, _VALUES + 1)
         return found[:_VALUES], len(found) > _VALUES
 
+    async def has_rows(self, table: algebra.Table) -> bool:
+        return bool(await self._rows(table))
+
     async def labels(self, vocabulary: Iterable[Term], things: Iterable[Term]) -> Mapping[IRI, str]:
         """Of classes and properties, and of what a `name` may name too."""
         lookups = ((vocabulary, NAMING), (things, self._names))

@@ -83,6 +83,7 @@ class Suggester:
         """Those that give tests, or the others."""
         offers: list[tuple[str, Step]] = []
         is_hole, kind = isinstance(self._query.focused, Hole), self._focus_kind()
+        it = BLANK if is_hole else "this" if kind is Kind.TEST else "it"
         for name, function in FUNCTIONS.items():
             if (function.gives is Kind.TEST) != tests or (is_hole and not function.gives & self._wanted()):
                 continue
@@ -90,10 +91,8 @@ class Suggester:
                 continue
             for place in function.places[:1] if is_hole else function.places:
                 if is_hole or kind & function.takes[place]:
-                    blanks = [
-                        "it" if i == place and not is_hole else BLANK for i in range(len(function.takes))
-                    ]
-                    offers.append((function.words.format(*blanks), ["apply", name, place]))
+                    blanks = [it if i == place else BLANK for i in range(len(function.takes))]
+                    offers.append((function.words.format(*blanks) + function.hint, ["apply", name, place]))
         return self._possible(offers)
 
     def aggregates(self) -> list[Json]:

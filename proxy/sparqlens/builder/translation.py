@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 from sparqlens.builder.functions import AGGREGATORS, FUNCTIONS, gives, is_filter
 from sparqlens.builder.kinds import Kind
-from sparqlens.builder.levels import idle_parts, level_at_focus, saturate, uses
+from sparqlens.builder.levels import idle_parts, level_at_focus, origins, saturate, uses
 from sparqlens.builder.patterns import pattern_table, sure_columns
 from sparqlens.builder.query import (
+    ROOT,
     Aggregation,
     Call,
     Constant,
@@ -23,18 +24,20 @@ from sparqlens.builder.query import (
     Reference,
     Statement,
     Thing,
+    columns_in,
     parts,
 )
 from sparqlens.builder.rows import Operand, Rows
 from sparqlens.hifun import values
 from sparqlens.sparql import tree
-from sparqlens.sparql.namespaces import LENS
-from sparqlens.sparql.terms import IRI, Var
+from sparqlens.sparql.terms import Var
 from sparqlens.table import algebra
 from sparqlens.table.formula import formula
 from sparqlens.table.variables import Names
+from sparqlens.upstream.virtuoso_expressions import spelling
 
-_NO_KEY = IRI(LENS + "none")
+_ONE = formula("1")
+_WATCHED = 10_000  # rows
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +45,7 @@ class Translation:
     table: algebra.Table
     columns: tuple[int, ...]
     at_work: Set[int]  # the statements that play a part in it
+    repeats: Mapping[int, algebra.Table]  # for a total or an average: a row if it meets some value twice
 
 
 def translate(query: Query, variables: Mapping[int, Var], kinds: Mapping[int, Kind]) -> Translation:
@@ -57,6 +61,7 @@ class _Translator:
         self._names = Names(variables.values())
         self._idle = idle_parts(query)
         self._at_work: set[int] = set()
+        self._repeats: dict[int, algebra.Table] = {}
 
     def at_focus(self) -> Translation:
         query, level = self._query, level_at_focus(self._query)
@@ -72,7 +77,7 @@ class _Translator:
         if query.order and query.order[0] in columns:
             self._sort(rows, *query.order)
         table = algebra.Project(rows.table, tuple(self._variables[column] for column in columns))
-        return Translation(table, tuple(columns), self._at_work)
+        return Translation(table, tuple(columns), self._at_work, self._repeats)
 
     def _part_at_focus(self, columns: list[int]) -> Call | None:
         """Inside an expression, the table shows the values of what is at the focus."""
@@ -148,11 +153,16 @@ class _Translator:
     def _measures(self, aggregation: Aggregation) -> list[Measure]:
         return [measure for measure in aggregation.measures if measure.id not in self._idle]
 
-    def _summary(self, aggregation: Aggregation, measures: list[Measure]) -> Rows:
+    def _summary(self, aggregation: Aggregation, measures: list[Measure], whole: Var | None = None) -> Rows:
+        """`whole` is a key that all rows share."""
         self._at_work.add(aggregation.id)
         wanted = _keys(aggregation) | {measure.column for measure in measures}
         rows = self._saturated(aggregation.level, aggregation, wanted)
+        for measure in measures:
+            if measure.aggregator in ("sum", "avg") and aggregation.level == ROOT:
+                self._watch_for_repeats(rows.table, aggregation, measure)
         keys = {self._variables[key.column]: self._key(rows, key.column) for key in aggregation.keys}
+        keys |= {whole: rows.extend(whole, _ONE)} if whole else {}
         aggregates: dict[tree.Expression, Var] = {}  # each once: Virtuoso fails on two that are alike
         finished = {self._variables[m.id]: self._aggregate(rows, m, aggregates) for m in measures}
         binds = tuple(tree.Bind(*pair) for pair in aggregates.items())
@@ -165,6 +175,20 @@ class _Translator:
         sure, numbers = counts | rows.sure.intersection(keys), numbers | rows.numbers.intersection(keys)
         return Rows(algebra.Project(table, (*keys, *finished)), self._names, sure, numbers)
 
+    def _watch_for_repeats(self, table: algebra.Table, aggregation: Aggregation, measure: Measure) -> None:
+        """A country with two continents has two rows, and so its population is summed twice."""
+        apart = origins(self._query, measure.column) | _keys(aggregation)
+        if not apart.issuperset(columns_in(self._query.pattern)):
+            keys, times = (
+                tuple(self._variables[column] for column in sorted(apart)),
+                self._names.fresh("times"),
+            )
+            counted = tree.Bind(tree.Aggregate("COUNT", None), times)
+            valued = algebra.Where(table, formula("BOUND(?v)", v=self._variables[measure.column]))
+            groups = algebra.Summarize(algebra.Slice(valued, _WATCHED), keys, (counted,))
+            repeated = algebra.Project(algebra.Where(groups, formula("?n > 1", n=times)), (times,))
+            self._repeats[measure.id] = algebra.Slice(repeated, 1)
+
     def _aggregate(self, rows: Rows, measure: Measure, made: dict[tree.Expression, Var]) -> tree.Expression:
         def part(hint: str, template: str, value: Var) -> Var:
             if (aggregate := formula(template, v=value)) not in made:
@@ -173,14 +197,14 @@ class _Translator:
 
         aggregator, value = AGGREGATORS[measure.aggregator], self._variables[measure.column]
         if measure.aggregator == "count":
-            if value in rows.sure:
-                count = formula(aggregator.aggregate, v=self._key(rows, measure.column))
-                return made.setdefault(count, self._variables[measure.id])
+            key = self._key(rows, measure.column)
+            if value in rows.sure or (key == value and isinstance(self._query[measure.column], Thing)):
+                return made.setdefault(formula(aggregator.aggregate, v=key), self._variables[measure.id])
             # Of a computed column, Virtuoso counts the unbound too.
             return formula(
-                "?all - COALESCE(?blank, 0)",
-                all=part("all", aggregator.aggregate, self._filled_key(rows, measure.column)),
-                blank=part("blank", "MAX(IF(BOUND(?v), 0, 1))", value),
+                "?all - COALESCE(?empty, 0)",
+                all=part("all", aggregator.aggregate, rows.once("spelt", spelling(key))),
+                empty=part("empty", "MAX(IF(BOUND(?v), 0, 1))", value),
             )
         value = rows.number(value) if aggregator.takes is Kind.NUMBER else rows.date(value)
         return formula(
@@ -190,15 +214,15 @@ class _Translator:
         )
 
     def _join(self, rows: Rows, level: int, aggregation: Aggregation, measures: list[Measure]) -> None:
-        groups, shared = self._summary(aggregation, measures), []
+        # Run again for a second batch of rows, Virtuoso's COUNT(DISTINCT) is 0, unless it has a GROUP BY.
+        counts = any(measure.aggregator == "count" for measure in measures)
+        own = self._query[level]
+        is_one_row = isinstance(own, Aggregation) and not own.keys
+        whole = self._names.fresh("whole") if counts and not (aggregation.keys or is_one_row) else None
+        groups = self._summary(aggregation, measures, whole)
+        shared = [rows.extend(whole, _ONE)] if whole else []
         for key in aggregation.keys:
-            column = self._variables[key.column]
-            is_plain = isinstance(self._query[key.column], Thing) and not self._has_numbers(key.column)
-            if not (is_plain and column in rows.sure):
-                column = self._names.fresh("key")
-                for side in rows, groups:
-                    side.extend(column, self._filled_key(side, key.column))
-            shared.append(column)
+            shared += self._links(key.column, rows, groups)
         columns = [self._variables[measure.id] for measure in measures]
         other = algebra.Project(groups.table, (*shared, *columns))
         # The groups of another table's rows may have been filtered otherwise.
@@ -207,17 +231,23 @@ class _Translator:
         rows.numbers |= groups.numbers.intersection(columns)
         rows.sure |= groups.sure.intersection(columns if every_row_has_one else ())
 
+    def _links(self, column: int, *sides: Rows) -> list[Var]:
+        """What to join on for a key. An unbound cell would join every group, so it is spelt out."""
+        value, is_stated = self._variables[column], isinstance(self._query[column], Thing)
+        if is_stated and not self._has_numbers(column) and all(value in side.sure for side in sides):
+            return [value]
+        spelt, blank = self._names.fresh("key"), self._names.fresh("blank")
+        for side in sides:
+            side.extend(spelt, spelling(self._key(side, column)))
+            if is_stated:  # a blank node has no spelling
+                side.extend(blank, formula('IF(?spelt = "", COALESCE(?v, 0), 0)', spelt=spelt, v=value))
+        return [spelt, blank] if is_stated else [spelt]
+
     def _key(self, rows: Rows, column: int) -> Var:
         value = self._variables[column]
         if not self._has_numbers(column) or value in rows.sure & rows.numbers:  # a count
             return value
-        return rows.once("spelt", values.one_spelling(value), value)
-
-    def _filled_key(self, rows: Rows, column: int) -> Var:
-        """An unbound cell would join every group."""
-        value = self._variables[column]
-        filled = formula("IF(BOUND(?v), ?key, ?none)", v=value, key=self._key(rows, column), none=_NO_KEY)
-        return rows.once("filled", filled)
+        return rows.once("plain", values.one_spelling(value), value)
 
     def _has_numbers(self, column: int) -> bool:
         return Kind.NUMBER in self._kinds[column]

@@ -14,7 +14,7 @@ from sparqlens.builder.query import Clause, Formula, Hole, Is, Measure, Query, T
 from sparqlens.builder.samples import Found, Neighbourhood, Samples, gathered
 from sparqlens.builder.steps import MOST_STEPS, VERSION, Step, replay
 from sparqlens.builder.suggestions import Json, Suggester
-from sparqlens.builder.translation import translate
+from sparqlens.builder.translation import Translation, translate
 from sparqlens.builder.words import Words
 from sparqlens.catalog.memory import Memory
 from sparqlens.engine import Engine, Request
@@ -23,6 +23,7 @@ from sparqlens.hifun import Environment
 from sparqlens.sparql import tree
 from sparqlens.sparql.printer import print_query
 from sparqlens.sparql.terms import IRI
+from sparqlens.table import algebra
 from sparqlens.table.compiler import compile_table
 from sparqlens.upstream.dialect import Dialect
 
@@ -50,7 +51,7 @@ class Guide:
     async def view(self, dataset: str, steps: object, search: str = "") -> Json:
         taken, query = await asyncio.to_thread(replay, steps)
         found, request = self._engine.dataset(dataset), Request("")
-        dialect = found.dialect or await found.find_dialect()
+        dialect = await found.find_dialect()
         environment = environment_for(found, request, dialect, graphs_for(found, request), self._max_depth)
         samples = Samples(query, environment, self._memory, search)
 
@@ -61,12 +62,34 @@ class Guide:
         vocabulary = [term for term, _ in (*near.classes, *near.properties, *near.inverses)]
         words = Words(query, await samples.labels([*parts(query.pattern, IRI), *vocabulary], values), kinds)
 
+        translation = None
+        if query.pattern.clauses:
+            translation = await asyncio.to_thread(translate, query, words.variables, kinds)
+        warnings = await _warnings(translation.repeats if translation else {}, samples, words)
+
         def compose() -> Json:
-            said = _said(query, words, kinds, environment, dialect)
+            said = _said(query, words, translation, environment, dialect)
             offers = _offers(query, Suggester(query, words, kinds), words, findings, search, taken)
-            return {"version": VERSION, "steps": taken, **said, **offers, "notes": samples.notes}
+            return {
+                "version": VERSION,
+                "steps": taken,
+                **said,
+                "warnings": warnings + samples.notes,
+                **offers,
+            }
 
         return await asyncio.to_thread(compose)
+
+
+async def _warnings(repeats: Mapping[int, algebra.Table], samples: Samples, words: Words) -> list[str]:
+    return [
+        f"The {words.mention(measure)} takes in some values more than once, since another column gives them "
+        "several rows. Group by that column, or remove it."
+        for measure, found in zip(
+            repeats, await gathered(map(samples.has_rows, repeats.values())), strict=True
+        )
+        if found
+    ]
 
 
 async def _kinds(query: Query, samples: Samples) -> Mapping[int, Kind]:
@@ -102,11 +125,10 @@ async def _findings(query: Query, samples: Samples, kinds: Mapping[int, Kind]) -
 
 
 def _said(
-    query: Query, words: Words, kinds: Mapping[int, Kind], environment: Environment, dialect: Dialect
+    query: Query, words: Words, translation: Translation | None, environment: Environment, dialect: Dialect
 ) -> Json:
-    if not query.pattern.clauses:
+    if translation is None:
         return {"sparql": None, "columns": [], "english": in_english(query, words, set(), ())}
-    translation = translate(query, words.variables, kinds)
     select = compile_table(environment.adapt(translation.table))
     return {
         "sparql": print_query(dialect.mend_groups(tree.Query(select, prefixes=environment.prefixes))),
@@ -134,12 +156,14 @@ def _offers(
         _group("functions", "Compute", suggester.functions(tests=False), search),
     ]
     classes = _group("classes", "Classes", [] if of_owner else suggester.classes(near), search, near.sampled)
-    links = _group("properties", f"Properties{of_owner}", suggester.properties(near, owner), search, near.sampled)
+    links = _group(
+        "properties", f"Properties{of_owner}", suggester.properties(near, owner), search, near.sampled
+    )
     # The store has searched the values, by their labels too.
     values = _group("values", "Values", suggester.values(findings.values), "", findings.more_values)
     groups = [*computing, links, values] if of_owner else [links, *computing, values, classes]
-    if not taken:
-        groups = [classes, links]
+    if query.around(Thing) and (not query.pattern.clauses or isinstance(query.focused, Hole)):
+        groups = [classes, links, values]
     return {
         "actions": suggester.actions(),
         "fields": suggester.fields(),

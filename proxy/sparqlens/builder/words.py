@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
 from urllib.parse import unquote
@@ -15,6 +16,7 @@ from sparqlens.builder.query import (
     Expression,
     Formula,
     IsA,
+    Key,
     Measure,
     Query,
     Reference,
@@ -59,8 +61,8 @@ class Words:
         if not is_verbal(noun):
             if inverse:
                 return f"is the {noun} of ", "something", ""
-            return f"has {article(noun)} ", noun, ""
-        verb = noun if noun.split()[0].endswith("s") else f"is {noun}"
+            return "has " if re.search("[^isu]s$", noun) else f"has {article(noun)} ", noun, ""
+        verb = noun if re.match(r"(had|\S+s) ", noun) else f"is {noun}"
         return ("", "something", f" {verb}") if inverse else (f"{verb} ", "something", "")
 
     def column(self, column: int) -> str:
@@ -119,11 +121,22 @@ class Words:
 
     def _own_name(self, column: int) -> str:
         match self._query[column]:
-            case Measure(aggregator=aggregator, column=inner):
-                return self.measure(aggregator, inner)
+            case Measure() as measure:
+                return self._of_measure(measure)
             case Formula(expression=call) | (Call() as call):
                 return _cut("".join(text for text, _ in self.pieces(call)))
         return self._of_things[column]
+
+    def _of_measure(self, measure: Measure) -> str:
+        """Where two aggregations have it, each says of what groups it is."""
+        noun, aggregation = self.measure(measure.aggregator, measure.column), self._query.paths[measure.id][0]
+        if (
+            sum(replace(each, id=measure.id) == measure for each in parts(self._query.statements, Measure))
+            == 1
+        ):
+            return noun
+        keys = " and ".join(self.mention(key.column) for key in parts(aggregation, Key))
+        return _cut(f"{noun} per {keys}") if keys else f"overall {noun}"
 
     @cached_property
     def _of_things(self) -> Mapping[int, str]:
@@ -164,7 +177,7 @@ def is_verbal(label: str) -> bool:
     [True, True, True, False]
     """
     first, *others = label.split()
-    if first in ("is", "was") or not others:
+    if first in ("is", "was", "had") or not others:
         return bool(others)
     return others[-1] in _PREPOSITIONS or (
         first.endswith(("s", "ed")) and others[0] in _PREPOSITIONS - {"of"}

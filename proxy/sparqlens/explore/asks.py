@@ -61,7 +61,7 @@ class Asks:
 
     async def _lookups(self, name: str, infer: str | None) -> Lookups:
         dataset, request = self._engine.dataset(name), Request("", infer=infer)
-        dialect = dataset.dialect or await dataset.find_dialect()
+        dialect = await dataset.find_dialect()
         environment = environment_for(
             dataset, request, dialect, graphs_for(dataset, request), self._max_depth
         )

@@ -8,7 +8,7 @@ less what chance alone would give in each group, so that a handful of items does
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist, fmean
+from statistics import NormalDist
 
 Bags = Mapping[Hashable, Sequence[float]]  # each group's values of a measure; to count items, a 1 for each
 
@@ -51,9 +51,9 @@ def of_averages(part: Bags, whole: Bags | None) -> Deviation:
     floor = min(
         0, *values, *(x for bag in (whole or {}).values() for x in bag)
     )  # a distribution is not negative
-    mean = fmean(values)
-    variance = fmean((x - mean) * (x - mean) for x in values)
-    usual = {group: fmean(bag) for group, bag in (whole or {}).items() if bag}
+    mean = sum(values) / len(values)
+    variance = sum([(x - mean) * (x - mean) for x in values]) / len(values)
+    usual = {group: sum(bag) / len(bag) for group, bag in (whole or {}).items() if bag}
     return _distance(
         {group: sum(bag) - floor * len(bag) for group, bag in part.items()},
         {group: (usual.get(group, mean) - floor) * len(bag) for group, bag in part.items()},

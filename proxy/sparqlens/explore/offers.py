@@ -36,7 +36,7 @@ _LISTED = 50  # values
 _FEW = 12  # whole numbers, which need no bins
 _TOP = 10
 _FEATURES = 20
-_FOLLOWED = 300  # values of a path, the most used, whose properties are looked at
+_FOLLOWED = 100  # values of a path, the most used, whose properties are looked at
 _DEEPEST = 4  # steps of a path
 _ORDERED = (Kind.NUMBER, Kind.YEAR, Kind.DATE)
 
@@ -78,7 +78,7 @@ async def details(draft: Draft, path: hifun.Attribute, search: str) -> Json:
     items = await draft.items.passing([t for t in edits.slice_of(draft.query) if not _is_about(t, path)])
     facet, (size, _) = await asyncio.gather(facet_of(items, path), items.size())
     levels = await _levels(items, facet)
-    found = await tally(items, levels[0][1], SEARCHED)
+    found = await tally(items, levels[0][1], SEARCHED if search else _FOLLOWED)
     values, further = await asyncio.gather(
         _values(draft, found, levels[0][1], facet, search), _further(draft, items, facet, found)
     )

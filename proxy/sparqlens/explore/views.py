@@ -93,24 +93,31 @@ async def views_of(items: Items, candidates: Candidates) -> list[View]:
         return []
     samples = [items, await items.passing(())] if items.tests else [items]
     part, *whole = await asyncio.gather(*(_sample(each, facets) for each in samples))
-    views = [
-        view
+    trials = [
+        trial
         for facet in facets
         if not any(a and a.steps[: len(facet.attribute.steps)] == facet.attribute.steps for a in fixed)
-        for view in _views_by(facet, items, candidates, part, whole[0] if whole else None)
+        for trial in _trials(facet, candidates, part, whole[0] if whole else None)
     ]
-    chosen: list[View] = []
+    merits = {index: trial.deviation.distance + 1e-9 for index, trial in enumerate(trials)}
+    views: list[View] = []
+    while merits and len(views) < _VIEWS:
+        best = trials[index := max(merits, key=merits.__getitem__)]
+        del merits[index]
+        for other in merits:
+            alike = (trials[other].facet is best.facet) + (trials[other].operation == best.operation)
+            merits[other] /= _REPETITION**alike
+        query = replace(edits.counting(items.context, items.tests), operations=(best.operation,))
+        views.append(View(_chart(query, best.facet, best.attribute), best.deviation))
+    return views
 
-    def merit(view: View) -> float:
-        (dimension,), operation = view.query.grouping.dimensions, view.query.operations[0]
-        same_dimension = sum(each.query.grouping.dimensions == (dimension,) for each in chosen)
-        same_measure = sum(each.query.operations[0] == operation for each in chosen)
-        return (view.deviation.distance + 1e-9) / _REPETITION ** (same_dimension + same_measure)
 
-    while views and len(chosen) < _VIEWS:
-        chosen.append(max(views, key=merit))
-        views.remove(chosen[-1])
-    return chosen
+@dataclass(frozen=True, slots=True)
+class _Trial:
+    facet: Facet
+    attribute: hifun.Attribute  # the facet as a dimension
+    operation: hifun.Operation
+    deviation: deviation.Deviation
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,9 +159,7 @@ class _Sample:
         }
 
 
-def _views_by(
-    facet: Facet, items: Items, candidates: Candidates, part: _Sample, whole: _Sample | None
-) -> Iterator[View]:
+def _trials(facet: Facet, candidates: Candidates, part: _Sample, whole: _Sample | None) -> Iterator[_Trial]:
     is_dimension = facet in candidates.dimensions
     attribute = _level(facet) if is_dimension else _bins(facet, whole or part)
     groups, usual = part.groups(attribute), whole.groups(attribute) if whole else {}
@@ -178,8 +183,7 @@ def _views_by(
         weight = covered
         if not whole and operation.aggregate != "AVG":  # hardly anything is spread evenly, so it says less
             weight /= 8 if is_dimension else 32
-        query = replace(edits.counting(items.context, items.tests), operations=(operation,))
-        yield View(_chart(query, facet, attribute), replace(found, distance=found.distance * weight))
+        yield _Trial(facet, attribute, operation, replace(found, distance=found.distance * weight))
 
 
 def _level(facet: Facet) -> hifun.Attribute:

@@ -10,10 +10,10 @@ export function suggestions(groups, search, take) {
   return groups.map((each) => group(each, groups.length > 1 ? AT_FIRST : ALONE, take));
 }
 
-function group({ title, items, partial }, most, take) {
+function group({ kind, title, items, partial }, most, take) {
   const isCounted = "count" in items[0];
   const choices = items.map((item) => h("li", isCounted ? row(item, take) : chip(item, take)));
-  const rest = choices.length > most + 2 && isCounted ? choices.slice(most) : [];
+  const rest = choices.length > most + 2 && (isCounted || kind === "measures") ? choices.slice(most) : [];
   const hint = partial && h("p.muted.hint", { hidden: rest.length > 0 }, "There may be more. Search to find them.");
   for (const choice of rest) choice.hidden = true;
   const onclick = ({ currentTarget }) => {

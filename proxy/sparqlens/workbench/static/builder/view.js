@@ -23,20 +23,23 @@ class Builder {
   #nextSearch = latest();
   #timer;
   #question = h("div.stack.tight");
+  #warnings = h("div.stack.tight");
   #controls = h("div.stack.tight");
   #offers = h("div.stack");
   #search = h("input.field", {
     type: "search",
+    hidden: true,
     maxlength: 200,
     placeholder: "Search the suggestions",
     "aria-label": "Search the suggestions",
     oninput: () => this.#typed(),
   });
-  #root = h("div.builder.stack", { "data-state": "waiting" }, this.#question, this.#controls, this.#search, this.#offers);
+  #root = h("div.builder.stack", { "data-state": "waiting" });
 
   constructor(container, shell) {
     this.#shell = shell;
-    fill(container, this.#root);
+    fill(this.#question, h("p.muted", h("span.spinner"), " Looking at the data"));
+    fill(container, fill(this.#root, this.#question, this.#warnings, this.#controls, this.#search, this.#offers));
   }
 
   async show(state) {
@@ -115,8 +118,8 @@ class Builder {
   }
 
   #offer(view) {
-    const notes = view.notes.map((note) => notice("warning", note));
-    fill(this.#offers, notes, suggestions(view.suggestions, this.#search.value.trim(), this.#take));
+    fill(this.#warnings, view.warnings.map((warning) => notice("warning", warning)));
+    fill(this.#offers, suggestions(view.suggestions, this.#search.value.trim(), this.#take));
   }
 
   /** The keyboard stays on its button if that is still there, and else goes where the query's focus is. */
@@ -148,8 +151,7 @@ class Builder {
     const isPassing = error.code === "unreachable" || error.status >= 429;
     const [text, onclick] = isPassing ? ["Try again", () => this.show(this.#shell.state)] : ["Start again", this.#restart];
     fill(this.#question, problemNotice(error, h("button.button.small", { onclick }, text)));
-    fill(this.#controls);
-    fill(this.#offers);
+    for (const each of [this.#warnings, this.#controls, this.#offers]) fill(each);
     this.#search.hidden = true;
   }
 }

@@ -9,8 +9,10 @@ import { facetList } from "./facets.js";
 import { sourceList, summary } from "./summary.js";
 import { Suggestions } from "./suggestions.js";
 
-export async function mount(container, shell) {
-  await stylesheet(new URL("explore.css", import.meta.url));
+// It loads while the store is at work.
+const styled = stylesheet(new URL("explore.css", import.meta.url));
+
+export function mount(container, shell) {
   return new Explore(container, shell);
 }
 
@@ -44,6 +46,7 @@ class Explore {
       if (!query && (await this.#start(signal))) return;
       const [offers] = await Promise.all([
         this.#ask("offers", {}, signal),
+        styled,
         ...this.trail.map((open) => this.#detail(open)),
       ]);
       signal.throwIfAborted();
