@@ -261,3 +261,10 @@ def test_a_notebook_shows_the_first_rows_and_the_query(local, offline):
 def test_hifun_has_the_prefixes_of_the_graph(people_file):
     with KnowledgeGraph(files=people_file, prefixes={"my": EX}) as graph:
         assert graph.hifun("(my:in, my:age, SUM)").to_pandas().iloc[:, 1].sum() == 71
+
+
+def test_a_limit_in_an_outer_join_is_taken_before_any_later_join(graph):
+    second = graph.feature_domain_range(":age", "friend", "age").sort("age").head(1, 2)
+    friends = graph.feature_domain_range(":in", "friend", "city").join(second, "friend", LeftOuterJoin)
+    pairs = graph.feature_domain_range(":knows", "who", "friend").join(friends, "friend", LeftOuterJoin)
+    assert bag(pairs.select_cols(["friend", "age"])) == [("bob", 41), ("cy", None), ("cy", None)]

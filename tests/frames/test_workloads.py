@@ -13,7 +13,7 @@ from sparqlens.frames import HttpClient, HttpClientDataFormat, InnerJoin, Knowle
 from tests.support.oxigraph import run_oxigraph
 from tests.support.virtuoso import run_virtuoso
 
-SIZE, CAP = 300, 150
+SIZE, CAP = 300, 100
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +89,7 @@ def test_the_script_for_genres_runs_as_the_paper_has_it(client):
     whole = dataset.execute(client)
     counts = whole.groupby("actor").agg(movie_count=("movie", "nunique")).query("movie_count >= 20")
     merged = whole[whole.actor_country.str.contains("USA")].merge(
-        counts.reset_index(), how="outer", on="actor"
+        counts.astype("Int64").reset_index(), how="outer", on="actor"
     )
     merged = merged.merge(whole, on="actor", suffixes=("", "_right"))
     assert list(got.columns) == list(merged.columns)

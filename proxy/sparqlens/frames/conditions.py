@@ -19,7 +19,8 @@ Conditions: TypeAlias = Expr | str | Mapping[str, Any]
 _OPERATORS = frozenset({"=", "!=", "<", "<=", ">", ">=", "IN"})
 _TESTS = frozenset({"BOUND", "ISBLANK", "ISIRI", "ISLITERAL", "ISNUMERIC", "ISURI"})
 _YEAR = re.compile("[12][0-9]{3}")
-_YEAR_OR_SELF = "IF(isNumeric(?x), ?x, ?year)"
+# The first way is the cheap one, and misses only a sign before the year or a zone right after it.
+_YEAR_OR_SELF = 'IF(isNumeric(?x), ?x, COALESCE(xsd:integer(STRBEFORE(CONCAT(STR(?x), "-"), "-")), ?year))'
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,15 +8,18 @@ from dataclasses import replace
 
 from sparqlens.sparql import tree
 from sparqlens.sparql.terms import IRI, Literal, Var
+from sparqlens.sparql.traverse import walk
 from sparqlens.table import algebra
 from sparqlens.table.algebra import Table
 from sparqlens.table.columns import columns_of
 from sparqlens.table.variables import Names, always_bound, mentioned, substitute
+from sparqlens.upstream.dialect import ALL_ROWS
 
 NO_PARTNER = IRI("urn:x-sparqlens:null")
 """Stands for a null key. No graph holds it."""
 
 _ROWS = tree.Aggregate("COUNT", None)
+_OPAQUE = (algebra.Match, algebra.Slice, algebra.Summarize, algebra.Distinct)
 
 
 def never_null(table: Table) -> set[Var]:
@@ -87,7 +90,7 @@ def where(table: Table, condition: tree.Expression) -> Table:
     for column in sorted(_needed_by(condition) - never_null(table), key=lambda column: column.name):
         table = _required(table, column)
     match condition:
-        case tree.Call("BOUND", (column,)) if column in never_null(table):
+        case tree.Call("BOUND", (tested,)) if tested in never_null(table):
             return table
     return algebra.Where(table, condition)
 
@@ -131,12 +134,23 @@ def _at_origin(table: Table, columns: Set[Var], change: Callable[[Table], Table 
 
 
 def inner_join(left: Table, right: Table, keys: tuple[Var, ...]) -> Table:
-    return algebra.Join(without_nulls(left, keys), without_nulls(right, keys))
+    return algebra.Join(_operand(left, keys), _operand(right, keys))
+
+
+def _operand(table: Table, keys: tuple[Var, ...]) -> Table:
+    """Oxigraph 0.5 may put each row's key into an `OPTIONAL` subquery of the other side, before its limit."""
+    table = without_nulls(table, keys)
+    nodes = walk(table, lambda node: not isinstance(node, _OPAQUE))
+    for optional in (node.other for node in nodes if isinstance(node, algebra.LeftJoin)):
+        is_sliced = any(isinstance(node, algebra.Slice) for node in walk(optional))
+        if is_sliced and not set(keys).isdisjoint(columns_of(optional)):
+            return algebra.Slice(table, ALL_ROWS)
+    return table
 
 
 def left_join(left: Table, right: Table, keys: tuple[Var, ...], names: Names) -> Table:
     """A key out of an `OPTIONAL` is followed inside that `OPTIONAL`, where it is never null."""
-    right = without_nulls(right, keys)
+    right = _operand(right, keys)
     sure = never_null(left)
     if sure.issuperset(keys):
         return algebra.LeftJoin(left, right)
@@ -159,11 +173,32 @@ def left_join(left: Table, right: Table, keys: tuple[Var, ...], names: Names) ->
 
 def outer_join(left: Table, right: Table, keys: tuple[Var, ...], names: Names) -> Table:
     """The left join, and the right's rows that have no partner. Two left joins would give a pair twice."""
-    others = sorted(mentioned(left).difference(keys), key=lambda variable: variable.name)
-    copy = substitute(left, {variable: names.fresh(variable.name) for variable in others})
-    count = names.fresh("partners")
-    partners = algebra.Summarize(without_nulls(copy, keys), keys, (tree.Bind(_ROWS, count),))
-    alone = algebra.Where(
-        left_join(right, partners, keys, names), tree.Unary("!", tree.Call("BOUND", (count,)))
-    )
+    alone, tests = right, []
+    for source in _key_sources(left, set(keys)):
+        others = sorted(mentioned(source).difference(keys), key=lambda variable: variable.name)
+        partners = without_nulls(substitute(source, {each: names.fresh(each.name) for each in others}), keys)
+        sure = never_null(partners)
+        sign = next(
+            (column for column in columns_of(partners) if column in sure and column not in keys), None
+        )
+        if sign is None:
+            sign, rows = names.fresh("partners"), partners
+            while isinstance(rows, algebra.Distinct | algebra.Project):
+                rows = rows.table
+            partners = algebra.Summarize(rows, keys, (tree.Bind(_ROWS, sign),))
+        alone = left_join(alone, partners, keys, names)
+        tests.append(tree.Unary("!", tree.Call("BOUND", (sign,))))
+    alone = algebra.Where(alone, tests[0] if len(tests) == 1 else tree.And(tuple(tests)))
     return algebra.Append((left_join(left, right, keys, names), alone))
+
+
+def _key_sources(table: Table, keys: set[Var]) -> list[Table]:
+    """Plainer tables that between them hold just the keys that this one does."""
+    while isinstance(table, algebra.LeftJoin | algebra.Extend) and keys <= set(columns_of(table.table)):
+        table = table.table
+    match table:
+        case algebra.Append((algebra.LeftJoin(left, right), alone)):  # an outer join
+            theirs = set(columns_of(right))
+            if theirs.intersection(columns_of(left)) == keys and theirs <= set(columns_of(alone)):
+                return _key_sources(left, keys) + _key_sources(right, keys)
+    return [table]

@@ -118,8 +118,7 @@ class FilesLink:
         await self._engine.__aexit__()
 
     async def dialect(self) -> Dialect:
-        dataset = self._engine.dataset(_NAME)
-        return dataset.dialect or await dataset.find_dialect()
+        return await self._engine.dataset(_NAME).find_dialect()
 
     async def stream(self, query: Query | str, graphs: tuple[str, ...]) -> Pieces:
         from sparqlens.engine import Request

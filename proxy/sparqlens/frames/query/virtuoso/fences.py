@@ -140,7 +140,7 @@ class _Fencer:
         return rows.then(replace(step, condition=condition), _Has.HARD_FILTER if is_hard else _Has.FILTER)
 
     def _join(self, left: _Rows, step: algebra.Join | algebra.LeftJoin) -> _Rows:
-        right, trouble = self.rows(step.other), _Has.UNFINISHED
+        right, trouble = self.rows(self._as_groups(step.other)), _Has.UNFINISHED
         if isinstance(step.other, algebra.Match):
             keys = mentioned(step.other)  # its other variables are new
         else:
@@ -157,6 +157,16 @@ class _Fencer:
         if (left.has | right.has) & _Has.NESTED:
             trouble |= _Has.FILTER  # it would move into the OPTIONAL
         return left.fenced_if(trouble).joined(step, right, _Has.OPTIONAL)
+
+    def _as_groups(self, table: Table) -> Table:
+        """A joined DISTINCT needs a fence, which is run whole for each row. A grouping needs none."""
+        if not isinstance(table, algebra.Distinct) or not isinstance(table.table, algebra.Project):
+            return table
+        columns = table.table.columns
+        if not never_null(table).issuperset(columns):
+            return table
+        count = tree.Bind(_ROWS, self._names.fresh("rows"))
+        return algebra.Project(algebra.Summarize(table.table.table, columns, (count,)), columns)
 
     def _grouped(self, rows: _Rows) -> _Rows:
         """A limit directly inside OPTIONAL loses the rows that have no partner, but not under a grouping.
