@@ -78,9 +78,8 @@ def main():
                     times.append((first_view(browser, proxy), ""))
     met = [show(f"first view, {state}", times, FIRST_VIEW) for state, times in views.items()]
     with run_proxy(*serve) as proxy:
-        httpx.post(
-            f"{proxy.url}/default/explore", json={"ask": "start"}
-        ).raise_for_status()  # as the page does
+        # As the page does first.
+        httpx.post(f"{proxy.url}/default/explore", json={"ask": "start"}).raise_for_status()
         for state in views:
             met += [
                 show(f"{kind}, {state}", times, SUGGESTIONS) for kind, times in suggestions(proxy).items()

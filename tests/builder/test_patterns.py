@@ -1,6 +1,6 @@
 import pytest
 
-from tests.builder.user import ZOO
+from tests.builder.user import ZOO, User
 
 
 def firsts(user):
@@ -77,3 +77,28 @@ def test_the_only_thing_that_is_required_cannot_be_made_optional(user):
     texts = {action["text"] for action in user.take(["property", ZOO + "area"]).view["actions"]}
     assert "Remove" in texts
     assert texts.isdisjoint({"Optional", "Not"})
+
+
+def test_a_count_in_a_sample_is_marked_and_an_exact_one_is_not(embedded, tmp_path):
+    file = tmp_path / "many.ttl"
+    file.write_text("".join(f"<urn:t{n}> a <urn:Thing> ; <urn:size> {n % 2} .\n" for n in range(400)))
+    user = User(embedded.open(file))
+
+    def counts(kind):
+        [group] = (each for each in user.view["suggestions"] if each["kind"] == kind)
+        return [item["count"] for item in group["items"]], group["sampled"]
+
+    assert counts("classes") == ([400], False)
+    user.take(["class", "urn:Thing"])
+    assert counts("properties") == ([301], True)
+    user.take(["property", "urn:size"])
+    assert counts("values") == ([200, 200], False)
+
+
+def test_an_iri_that_the_guards_refuse_is_not_offered_and_hides_nothing_else(embedded, tmp_path):
+    file = tmp_path / "links.ttl"
+    file.write_text("<urn:a> <urn:link> <javascript:void(0)>, <urn:b> . <urn:b> <urn:size> 1 .")
+    user = User(embedded.open(file)).take(["property", "urn:link"])
+    assert user.offered("values") == ["b"]
+    assert "has a size" in user.offered("properties")
+    assert len(user.rows()) == 2

@@ -225,3 +225,20 @@ def test_a_dataset_that_infers_is_explored_with_its_inferences(stores):
 def test_a_wrong_question_is_refused(library, asked, error):
     with pytest.raises(error):
         library.ask(**asked)
+
+
+def test_an_iri_that_the_guards_refuse_is_not_offered_and_hides_nothing_else(embedded, tmp_path):
+    file = tmp_path / "links.ttl"
+    file.write_text(
+        f"""@prefix : <{LIBRARY}> . :b <http://www.w3.org/2000/01/rdf-schema#label> "Bee" ; :size 1 .
+        :a a :Book ; :link :b . :c a :Book ; :link <javascript:void(0)> .
+        <javascript:void(0)> a :Book ; :link :b ."""
+    )
+    visitor = Visitor(embedded.open(file, namespace=LIBRARY))
+    labels = visitor.ask("labels", iris=[LIBRARY + "b", "javascript:void(0)"])["labels"]
+    assert labels == {LIBRARY + "b": "Bee"}
+    assert visitor.ask("start")["query"]
+    assert visitor.facets(BOOKS)["link"]["values"] == 2
+    [value] = visitor.ask("facet", BOOKS, path="link")["values"]
+    assert (value["label"], value["count"]) == ("Bee", 2)
+    assert visitor.ask("offers", value["query"])["size"] == 2

@@ -1,7 +1,7 @@
 """What the data have at the focus. Each look-up reads a bounded number of rows, and is kept for a while."""
 
 import asyncio
-from collections.abc import Awaitable, Iterable, Mapping
+from collections.abc import Awaitable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from operator import or_
@@ -23,7 +23,9 @@ from sparqlens.catalog.survey import (
     match,
     number,
 )
+from sparqlens.errors import Forbidden
 from sparqlens.hifun import Environment
+from sparqlens.rewrite import guards
 from sparqlens.sparql import tree
 from sparqlens.sparql.namespaces import RDF_TYPE
 from sparqlens.sparql.terms import IRI, Literal, Term, Var
@@ -31,7 +33,7 @@ from sparqlens.table import algebra
 from sparqlens.table.formula import formula
 from sparqlens.table.variables import Names
 
-Found = list[tuple[IRI | Literal, int]]  # terms and their counts, the most frequent first
+Found = Sequence[tuple[IRI | Literal, int]]  # terms and their counts, the most frequent first
 
 _X, _TERM, _N = Var("x"), Var("term"), Var("n")
 _EFFORT = Effort(seconds=10)
@@ -52,11 +54,17 @@ _QUICK, _THOROUGH = _Reach(300, 100_000), _Reach(20_000, 1_000_000)
 
 @dataclass(frozen=True, slots=True)
 class Neighbourhood:
-    classes: Found
-    properties: Found
-    inverses: Found
-    things: int  # that were looked at
-    sampled: bool  # there are more, so the counts are too low
+    classes: Found = ()
+    properties: Found = ()
+    inverses: Found = ()
+    sampled: bool = False  # not all was read, so the counts are lower bounds
+
+
+@dataclass(frozen=True, slots=True)
+class CommonValues:
+    found: Found = ()
+    more: bool = False
+    sampled: bool = False
 
 
 class Samples:
@@ -83,31 +91,27 @@ class Samples:
 
     async def start(self) -> Neighbourhood:
         """The dataset's classes. Its properties take a longer scan, which a search or no class calls for."""
-        typed = algebra.Slice(match("?x a ?term"), self._reach.rows)
-        classes = await self._tally(typed)
-        sampled = sum(n for _, n in classes) >= self._reach.rows
+        classes, sampled = await self._tally(match("?x a ?term"))
         if classes and not self._search:
-            return Neighbourhood(classes, [], [], 0, sampled)
-        triples = algebra.Slice(match("?x ?term ?other"), self._reach.rows)
-        return Neighbourhood(classes, _without_type(await self._tally(triples)), [], 0, True)
+            return Neighbourhood(classes, sampled=sampled)
+        properties, also = await self._tally(match("?x ?term ?other"))
+        return Neighbourhood(classes, _without_type(properties), sampled=sampled or also)
 
     async def around(self, pattern: Thing, column: int) -> Neighbourhood:
         """The classes and properties of the things in a column."""
         cells = algebra.Where(self._cells(pattern, column), formula("!isLiteral(?x)"))
         some = algebra.Slice(algebra.Distinct(cells), self._reach.things + 1)
         things = [row[_X.name] for row in await self._rows(some) if _X.name in row]
-
-        def tally(template: str) -> Awaitable[Found]:
-            triples = algebra.Project(algebra.Join(_named(things) or some, match(template)), (_X, _TERM))
-            return self._tally(algebra.Slice(triples, self._reach.rows))
-
         if not things:
-            return Neighbourhood([], [], [], 0, False)
-        classes, out, back = await gathered(map(tally, ("?x a ?term", "?x ?term ?other", "?other ?term ?x")))
-        return Neighbourhood(classes, _without_type(out), back, len(things), len(things) > self._reach.things)
+            return Neighbourhood()
+        start = _named(things) or some
+        ways = "?x a ?term", "?x ?term ?other", "?other ?term ?x"
+        tallies = await gathered(self._tally(algebra.Join(start, match(way))) for way in ways)
+        (classes, out, back), cut = zip(*tallies, strict=True)
+        return Neighbourhood(classes, _without_type(out), back, any(cut) or len(things) > self._reach.things)
 
-    async def values(self, pattern: Thing, column: int) -> tuple[Found, bool]:
-        """Its most frequent values that match the search, and whether it has more."""
+    async def values(self, pattern: Thing, column: int) -> CommonValues:
+        """Its most frequent values that match the search."""
         cells = algebra.Where(self._cells(pattern, column), formula("!isBlank(?x)"))
         table: algebra.Table = algebra.Summarize(cells, (_X,), (count(_N.name),))
         if self._search:
@@ -116,8 +120,10 @@ class Samples:
             labelled = algebra.Where(algebra.Join(table, labels), self._matches(Var("label")))
             ways = algebra.Where(table, self._matches(_X)), algebra.Project(labelled, (_X, _N))
             table = algebra.Distinct(algebra.Append(ways))
-        found = await self._most(table, _X, _VALUES + 1)
-        return found[:_VALUES], len(found) > _VALUES
+        size = algebra.Summarize(self._cells(pattern, column), (), (count(_N.name),))
+        rows, read = await gathered([self._most(table, _X, _VALUES + 1), self._rows(size)])
+        sampled = any(number(row, _N.name) >= self._reach.rows for row in read)
+        return CommonValues(_counted(rows[:_VALUES], _X), len(rows) > _VALUES, sampled)
 
     async def has_rows(self, table: algebra.Table) -> bool:
         return bool(await self._rows(table))
@@ -140,15 +146,17 @@ class Samples:
             text=self._search.lower(),
         )
 
-    async def _tally(self, pairs: algebra.Table) -> Found:
-        counts = algebra.Summarize(pairs, (_TERM,), (count(_N.name, _X.name),))
-        return [pair for pair in await self._most(counts, _TERM, _LISTED) if isinstance(pair[0], IRI)]
+    async def _tally(self, triples: algebra.Table) -> tuple[Found, bool]:
+        """Each `?term` with the number of its things `?x`, and whether something may have been left out."""
+        pairs = algebra.Slice(algebra.Project(triples, (_X, _TERM)), self._reach.rows)
+        counts = algebra.Summarize(pairs, (_TERM,), (count(_N.name, _X.name), count("read")))
+        rows = await self._most(counts, _TERM, _LISTED)
+        sampled = len(rows) == _LISTED or sum(number(row, "read") for row in rows) >= self._reach.rows
+        return [pair for pair in _counted(rows, _TERM) if isinstance(pair[0], IRI)], sampled
 
-    async def _most(self, table: algebra.Table, column: Var, limit: int) -> Found:
+    async def _most(self, table: algebra.Table, column: Var, limit: int) -> list[Solution]:
         order = tree.OrderKey(_N, descending=True), tree.OrderKey(column)
-        rows = await self._rows(algebra.Slice(algebra.Sort(table, order), limit))
-        cells = ((row.get(column.name), number(row, _N.name)) for row in rows)
-        return [(term, n) for term, n in cells if isinstance(term, IRI | Literal) and n]
+        return await self._rows(algebra.Slice(algebra.Sort(table, order), limit))
 
     async def _rows(self, table: algebra.Table) -> list[Solution]:
         try:
@@ -184,9 +192,28 @@ def _column(pattern: Thing, column: int) -> algebra.Table:
 
 def _named(things: list[Term]) -> algebra.Table | None:
     """Virtuoso would scan every triple to join a subquery that picks them. A blank node has no name."""
-    if len(things) > _QUICK.things + 1 or not all(isinstance(t, IRI) and is_writable(t) for t in things):
+    if len(things) > _QUICK.things + 1 or not all(isinstance(t, IRI) and _is_nameable(t) for t in things):
         return None
     return algebra.Match((tree.Values((_X,), tuple((thing,) for thing in things)),))
+
+
+def _counted(rows: list[Solution], column: Var) -> Found:
+    """The terms that a query can name."""
+    cells = ((row.get(column.name), number(row, _N.name)) for row in rows)
+    return [
+        (term, n)
+        for term, n in cells
+        if n and (isinstance(term, Literal) or (isinstance(term, IRI) and _is_nameable(term)))
+    ]
+
+
+def _is_nameable(term: IRI) -> bool:
+    """Real data has IRIs that the guards refuse wherever they stand, such as `javascript:…`."""
+    try:
+        guards.check(tree.Query(tree.Describe((term,))), allow_service=())
+    except Forbidden:
+        return False
+    return is_writable(term)
 
 
 def _without_type(properties: Found) -> Found:

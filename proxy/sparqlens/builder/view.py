@@ -11,7 +11,7 @@ from sparqlens.builder.functions import AGGREGATORS, gives
 from sparqlens.builder.kinds import Kind
 from sparqlens.builder.patterns import leading_to
 from sparqlens.builder.query import Clause, Formula, Hole, Is, Measure, Query, Thing, parts
-from sparqlens.builder.samples import Found, Neighbourhood, Samples, gathered
+from sparqlens.builder.samples import CommonValues, Neighbourhood, Samples, gathered
 from sparqlens.builder.steps import MOST_STEPS, VERSION, Step, replay
 from sparqlens.builder.suggestions import Json, Suggester
 from sparqlens.builder.translation import Translation, translate
@@ -34,10 +34,9 @@ _REMEMBERED, _REMEMBERED_SECONDS = 1024, 60
 class _Findings:
     """What the data have at the focus."""
 
-    near: Neighbourhood = field(default_factory=lambda: Neighbourhood([], [], [], 0, False))
+    near: Neighbourhood = field(default_factory=Neighbourhood)
     owner: int | None = None  # whose neighbourhood that is, where the focus has only literals
-    values: Found = field(default_factory=list)
-    more_values: bool = False
+    values: CommonValues = field(default_factory=CommonValues)
 
 
 class Guide:
@@ -58,7 +57,8 @@ class Guide:
         kinds = await _kinds(query, samples)
         findings = await _findings(query, samples, kinds)
         near = findings.near
-        values = [part.term for part in parts(query.pattern, Is)] + [term for term, _ in findings.values]
+        values = [part.term for part in parts(query.pattern, Is)]
+        values += (term for term, _ in findings.values.found)
         vocabulary = [term for term, _ in (*near.classes, *near.properties, *near.inverses)]
         words = Words(query, await samples.labels([*parts(query.pattern, IRI), *vocabulary], values), kinds)
 
@@ -110,7 +110,7 @@ async def _findings(query: Query, samples: Samples, kinds: Mapping[int, Kind]) -
 
     async def find_values() -> None:
         if waiting is None or waiting.of_values:
-            findings.values, findings.more_values = await samples.values(pattern, thing.id)
+            findings.values = await samples.values(pattern, thing.id)
 
     async def find_near() -> None:
         if waiting and waiting.of_values:
@@ -160,7 +160,9 @@ def _offers(
         "properties", f"Properties{of_owner}", suggester.properties(near, owner), search, near.sampled
     )
     # The store has searched the values, by their labels too.
-    values = _group("values", "Values", suggester.values(findings.values), "", findings.more_values)
+    common = findings.values
+    values = _group("values", "Values", suggester.values(common.found), "", common.sampled)
+    values["partial"] |= common.more
     groups = [*computing, links, values] if of_owner else [links, *computing, values, classes]
     if query.around(Thing) and (not query.pattern.clauses or isinstance(query.focused, Hole)):
         groups = [classes, links, values]
@@ -171,6 +173,7 @@ def _offers(
     }
 
 
-def _group(kind: str, title: str, items: list[Json], search: str, partial: bool = False) -> Json:
+def _group(kind: str, title: str, items: list[Json], search: str, sampled: bool = False) -> Json:
+    """The counts of a `sampled` group are lower bounds. A `partial` one may lack items."""
     found = [item for item in items if search.casefold() in item["text"].casefold()]
-    return {"kind": kind, "title": title, "items": found, "partial": partial}
+    return {"kind": kind, "title": title, "items": found, "sampled": sampled, "partial": sampled}

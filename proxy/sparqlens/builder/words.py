@@ -33,6 +33,13 @@ _LONGEST = 120  # characters of a label, or of the name that a formula gets from
 _PREPOSITIONS = frozenset(
     ["about", "as", "at", "by", "for", "from", "in", "into", "of", "on", "through", "to", "under", "with"]
 )
+# Nothing in its form tells such a verb from a plural, as in "has legs".
+_VERBS = frozenset(
+    [
+        "borders", "cites", "contains", "delivers", "depicts", "describes", "employs", "follows", "includes",
+        "knows", "likes", "mentions", "owns", "precedes", "produces", "replaces", "requires", "sells",
+    ]
+)  # fmt: skip
 _SIGNS = {"+": "plus", "−": "minus", "×": "times", "÷": "per", ">": "over", "<": "under", "=": "is"}
 
 
@@ -62,7 +69,7 @@ class Words:
             if inverse:
                 return f"is the {noun} of ", "something", ""
             return "has " if re.search("[^isu]s$", noun) else f"has {article(noun)} ", noun, ""
-        verb = noun if re.match(r"(had|\S+s) ", noun) else f"is {noun}"
+        verb = noun if re.match(r"(had|\S+s)( |$)", noun) else f"is {noun}"
         return ("", "something", f" {verb}") if inverse else (f"{verb} ", "something", "")
 
     def column(self, column: int) -> str:
@@ -177,6 +184,8 @@ def is_verbal(label: str) -> bool:
     [True, True, True, False]
     """
     first, *others = label.split()
+    if first in _VERBS or (first in ("at", "in", "on") and others):
+        return True
     if first in ("is", "was", "had") or not others:
         return bool(others)
     return others[-1] in _PREPOSITIONS or (

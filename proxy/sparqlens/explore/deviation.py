@@ -48,9 +48,8 @@ def of_averages(part: Bags, whole: Bags | None) -> Deviation:
     values = [x for bag in part.values() for x in bag]
     if not values:
         return Deviation()
-    floor = min(
-        0, *values, *(x for bag in (whole or {}).values() for x in bag)
-    )  # a distribution is not negative
+    # A distribution is not negative.
+    floor = min(0, *values, *(x for bag in (whole or {}).values() for x in bag))
     mean = sum(values) / len(values)
     variance = sum([(x - mean) * (x - mean) for x in values]) / len(values)
     usual = {group: sum(bag) / len(bag) for group, bag in (whole or {}).items() if bag}

@@ -9,8 +9,9 @@ from enum import StrEnum
 
 from sparqlens.catalog.cubes import DATA_SET
 from sparqlens.catalog.datatypes import INTEGERS, NUMBERS
-from sparqlens.catalog.survey import TOO_DEAR, Solution, Survey, count, is_writable, match, number
+from sparqlens.catalog.survey import TOO_DEAR, Solution, Survey, count, match, number
 from sparqlens.explore.items import END, ITEM, PROPERTY, VALUE, Items
+from sparqlens.explore.naming import is_nameable
 from sparqlens.hifun import tree as hifun
 from sparqlens.hifun.values import SPELLS_DATE, SPELLS_NUMBER, spells
 from sparqlens.sparql import tree
@@ -94,7 +95,7 @@ async def classes_of_values(items: Items, facets: list[Facet]) -> Mapping[Facet,
     """A class of each facet's example, which tells a reader where the facet leads."""
     examples = {facet: facet.example for facet in facets if isinstance(facet.example, IRI)}
     with suppress(*TOO_DEAR):
-        asked = sorted(set(examples.values()), key=lambda iri: iri.value)
+        asked = sorted(filter(is_nameable, set(examples.values())), key=lambda iri: iri.value)
         types = await items.lookups.survey.facts(asked, RDF_TYPE, "isIRI(?value)")
         named = {
             facet: [t.value for t in types.get(iri, ()) if isinstance(t, IRI)]
@@ -140,7 +141,7 @@ async def _by_property(
 
 
 def _named(terms: Sequence[Term]) -> algebra.Match | None:
-    rows = tuple((term,) for term in terms if isinstance(term, IRI) and is_writable(term))
+    rows = tuple((term,) for term in terms if isinstance(term, IRI) and is_nameable(term))
     return algebra.Match((tree.Values((ITEM,), rows),)) if rows else None
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from sparqlens.catalog.cubes import DATA_SET
-from sparqlens.catalog.survey import count, is_writable, number
+from sparqlens.catalog.survey import count, number
 from sparqlens.explore.lookups import Lookups, Source
+from sparqlens.explore.naming import is_nameable
 from sparqlens.hifun import tree as hifun
 from sparqlens.hifun.resolution import Resolution
 from sparqlens.hifun.translate import facts_of
@@ -54,7 +55,7 @@ class Items:
             return items
         rows = await self.lookups.survey.rows(algebra.Slice(items.table(), _NAMED + 1))
         found = {row.get(ITEM.name) for row in rows}
-        names = [term for term in found if isinstance(term, IRI) and is_writable(term)]
+        names = [term for term in found if isinstance(term, IRI) and is_nameable(term)]
         if len(rows) > _NAMED or len(names) < len(found):
             return items
         return replace(items, _names=tuple(sorted(names, key=lambda iri: iri.value)))

@@ -15,10 +15,10 @@ from sparqlens.catalog.survey import (
     Solution,
     Survey,
     count,
-    is_writable,
     match,
     number,
 )
+from sparqlens.explore.naming import is_nameable
 from sparqlens.hifun import Environment
 from sparqlens.sparql import tree
 from sparqlens.sparql.terms import IRI, Term, Var
@@ -67,7 +67,7 @@ class Lookups:
         return cubes + sorted(classes, key=lambda source: is_of_a_schema(source.iri))
 
     async def labels(self, terms: Iterable[IRI]) -> Mapping[IRI, str]:
-        asked = sorted(set(terms), key=lambda term: term.value)
+        asked = sorted(filter(is_nameable, set(terms)), key=lambda term: term.value)
         try:
             return await self.survey.labels(asked, await self._naming()) if asked else {}
         except TOO_DEAR:
@@ -90,7 +90,7 @@ class Lookups:
         classes = (each.iri for each in await self.sources() if not is_of_a_schema(each.iri))
         own = dict.fromkeys(iri.value.removesuffix(local_name(iri)) for iri in classes)
         names = [*_OTHER_NAMING, *(f"{namespace}name" for namespace in list(own)[:_OWN_NAMESPACES])]
-        candidates = list(filter(is_writable, dict.fromkeys([*NAMING, *map(IRI, names)])))
+        candidates = list(filter(is_nameable, dict.fromkeys([*NAMING, *map(IRI, names)])))
         used = await asyncio.gather(*(self.environment.catalog.holds(PROPERTIES, c) for c in candidates))
         return [candidate for candidate, is_used in zip(candidates, used, strict=True) if is_used]
 

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 
 from sparqlens.catalog.examples import is_of_a_schema
-from sparqlens.catalog.survey import count, is_writable, match, number
+from sparqlens.catalog.survey import count, match, number
 from sparqlens.explore import edits
 from sparqlens.explore.draft import Draft, Json
 from sparqlens.explore.facets import facets_of
 from sparqlens.explore.items import context_of
 from sparqlens.explore.lookups import Lookups, Source
+from sparqlens.explore.naming import is_nameable
 from sparqlens.explore.views import candidates_among
 from sparqlens.explore.wording import Wording
 from sparqlens.explore.writing import Writer
@@ -70,7 +71,7 @@ async def _richest(lookups: Lookups, classes: Sequence[Source]) -> Source:
     survey = lookups.survey
     compared = [each for each in classes if not is_of_a_schema(each.iri)][:_COMPARED] or classes[:1]
     examples = [
-        each.example for each in compared if isinstance(each.example, IRI) and is_writable(each.example)
+        each.example for each in compared if isinstance(each.example, IRI) and is_nameable(each.example)
     ]
     if not examples:
         return compared[0]

@@ -179,7 +179,7 @@ def _trials(facet: Facet, candidates: Candidates, part: _Sample, whole: _Sample 
         ):
             continue
         compare = deviation.of_averages if operation.aggregate == "AVG" else deviation.of_totals
-        found = compare(bags, whole and whole.bags(usual, operation))
+        found = compare(bags, whole.bags(usual, operation) if whole else None)
         weight = covered
         if not whole and operation.aggregate != "AVG":  # hardly anything is spread evenly, so it says less
             weight /= 8 if is_dimension else 32

@@ -7,6 +7,7 @@ from typing import Any
 from unicodedata import is_normalized
 
 from sparqlens.errors import BadRequest
+from sparqlens.explore.naming import is_nameable
 from sparqlens.hifun import tree as hifun
 from sparqlens.hifun.built_ins import is_built_in
 from sparqlens.hifun.definitions import CLASS, FEATURE, Definitions, lens_name
@@ -50,14 +51,14 @@ class Writer(Printer):
         return self._restriction(self._unresolved(restriction))
 
     def can_name(self, term: Term | None) -> bool:
-        """Real data has blank nodes, and IRIs that are relative or have spaces."""
+        """Real data has blank nodes, and IRIs that are relative, have spaces or are refused."""
         if not isinstance(term, IRI | Literal) or lens_name(term) is not None:
             return False
         try:
             self._constant(term)
         except BadRequest:
             return False
-        return True
+        return isinstance(term, Literal) or is_nameable(term)
 
     def name(self, iri: IRI, kind: str = FEATURE) -> hifun.Word | IRI:
         """A bare word where it can only mean this term, which must be in use as a property or a class."""

@@ -1,6 +1,6 @@
 // The steps that are offered: lists for what the data have, and chips for what can be computed.
 
-import { h } from "../lib/dom.js";
+import { figure, h } from "../lib/dom.js";
 
 const AT_FIRST = 8;
 const ALONE = 40; // where one list is all there is
@@ -10,9 +10,9 @@ export function suggestions(groups, search, take) {
   return groups.map((each) => group(each, groups.length > 1 ? AT_FIRST : ALONE, take));
 }
 
-function group({ kind, title, items, partial }, most, take) {
+function group({ kind, title, items, sampled, partial }, most, take) {
   const isCounted = "count" in items[0];
-  const choices = items.map((item) => h("li", isCounted ? row(item, take) : chip(item, take)));
+  const choices = items.map((item) => h("li", isCounted ? row(item, sampled, take) : chip(item, take)));
   const rest = choices.length > most + 2 && (isCounted || kind === "measures") ? choices.slice(most) : [];
   const hint = partial && h("p.muted.hint", { hidden: rest.length > 0 }, "There may be more. Search to find them.");
   for (const choice of rest) choice.hidden = true;
@@ -31,9 +31,9 @@ function group({ kind, title, items, partial }, most, take) {
   );
 }
 
-function row({ text, steps, count, iri }, take) {
+function row({ text, steps, count, iri }, sampled, take) {
   const attributes = { onclick: () => take(steps), title: iri };
-  return h("button.item", attributes, h("span.name", text), h("span.count", count.toLocaleString("en")));
+  return h("button.item", attributes, h("span.name", text), h("span.count", figure(count, sampled)));
 }
 
 function chip({ text, steps }, take) {

@@ -163,7 +163,8 @@ function scatter({ rows: all, keys, measures, counts, choice }) {
   const scales = [...keys.filter((key) => key.kind !== "name"), ...measures];
   if (scales.length < 2) return { refusal: "A scatter plot needs two columns of numbers or dates." };
   const x = pick(scales, choice.x, measures.length > 1 ? measures[0] : scales[0]);
-  const y = pick(besides(scales, x), choice.y, besides(measures, x)[0] ?? besides(scales, x)[0]);
+  const others = [...besides(measures, x), ...besides(scales, x)];
+  const y = pick(others, choice.y, besides(measures, x).find((column) => column.role) ?? others[0]);
   const colourable = besides(keys, x, y).filter((key) => counts.get(key) > 1 && counts.get(key) <= COLOURS);
   const by = pick(colourable, choice.by);
   const notes = [];

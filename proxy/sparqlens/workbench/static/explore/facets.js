@@ -1,8 +1,7 @@
 // The properties of the items. One that is open shows all that can be done with it, and where it leads.
 
-import { h, notice } from "../lib/dom.js";
+import { figure, h, notice } from "../lib/dom.js";
 import { problemNotice } from "../lib/problems.js";
-import { figure } from "./summary.js";
 
 const FEW = 10; // rows, which need no field to search them
 const KINDS = { resource: "link", text: "text", number: "number", year: "year", date: "date" };

@@ -7,7 +7,7 @@ export class Suggestions {
   element = h("details.suggestions", { "aria-label": "Suggested views", open: true, hidden: true });
   #shell;
   #basis = h("span.count");
-  #cards = h("ul.cards");
+  #cards = h("ul.cards.fades");
   #nextAnswer = latest();
   #nextCharts = latest();
   #drawn;

@@ -1,10 +1,8 @@
 // The class, and the query as chips that each take their part away.
 
-import { counted, h, notice } from "../lib/dom.js";
+import { counted, figure, h, notice } from "../lib/dom.js";
 
 /** A count from a sample is a lower bound. */
-export const figure = (number, sampled) => `${sampled ? "≥ " : ""}${number.toLocaleString("en")}`;
-
 export function summary(offers, query, controls) {
   const row = (title, parts, otherwise, after) => [
     h("dt", title),

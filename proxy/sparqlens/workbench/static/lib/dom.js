@@ -63,6 +63,9 @@ export function latest() {
   };
 }
 
+/** "1,200", or "≥ 1,200" for a count in a sample */
+export const figure = (number, sampled) => `${sampled ? "≥ " : ""}${number.toLocaleString("en")}`;
+
 /** "1 row", "1,200 rows" */
 export function counted(number, one, many = `${one}s`) {
   return `${number.toLocaleString("en")} ${number === 1 ? one : many}`;

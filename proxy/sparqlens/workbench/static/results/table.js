@@ -49,7 +49,7 @@ export class Table {
       columns.map((column) => this.#heading(column)),
     );
     const table = h("table", h("thead", this.#head), this.#body);
-    this.#scroller = h("div.scroller", { tabindex: 0, role: "group", "aria-label": "Rows" }, table);
+    this.#scroller = h("div.scroller.fades", { tabindex: 0, role: "group", "aria-label": "Rows" }, table);
     const download = (name, write) => {
       const onclick = () => save(write(answer, this.#rows), answer, name.toLowerCase());
       return h("button.button.quiet.small", { onclick, "aria-label": `Download ${name}` }, name);
