@@ -178,3 +178,15 @@ def test_rdflib_reads_what_we_write(format):
 def test_what_a_format_cannot_hold_is_an_error(format, cell, cause):
     with pytest.raises(NotAcceptable, match=cause):
         write(format, [{"a": cell}])
+
+
+@pytest.mark.parametrize("text", ["]}}", '{"type"]}}', '\\"]}}', "\\]}}"])
+def test_json_that_breaks_off_in_a_string_that_ends_like_it_is_not_relayed(text):
+    document = write(Format.JSON, [{VARIABLES[0]: literal(text)}] * 2)
+    broken = document[: document.rindex(b']}}"') + 3]
+    for cut in range(len(broken)):
+        relay = Relay(Format.JSON)
+        relay.feed(broken[:cut])
+        relay.feed(broken[cut:])
+        with pytest.raises(Malformed):
+            relay.finish()

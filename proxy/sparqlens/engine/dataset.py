@@ -23,7 +23,7 @@ from sparqlens.upstream.dialects import ANY_STORES_PREFIXES
 from sparqlens.upstream.store import Page, Store
 
 _GRAPH_SETS = 16  # clients choose the graphs, so there is no end to the sets of them
-_WRITABLE_SECONDS = 2  # for which look-ups hold where another worker or replica may have run an update
+FRESH_SECONDS = 2  # for which look-ups hold where another worker or replica may have run an update
 
 _tickets = count()
 
@@ -52,7 +52,7 @@ class Dataset:
         self.definitions = read_definitions(self.name, self.settings, self.prefixes(ANY_STORES_PREFIXES))
 
     def knowledge(self, graphs: Graphs) -> Knowledge:
-        return self._knowledge(graphs, monotonic() // _WRITABLE_SECONDS if self.settings.update_url else 0)
+        return self._knowledge(graphs, monotonic() // FRESH_SECONDS if self.settings.update_url else 0)
 
     async def find_dialect(self) -> Dialect:
         if self.dialect is None:
@@ -74,12 +74,16 @@ class Dataset:
         async with self._slot():
             return await self._store.select(query, default_graphs=graphs.default, named_graphs=graphs.named)
 
-    async def stream(self, graphs: Graphs, query: Query | str, format: Format) -> AsyncGenerator[bytes, None]:
+    async def stream(
+        self, graphs: Graphs, query: Query | str, format: Format, printed: str | None = None
+    ) -> AsyncGenerator[bytes, None]:
         default, named = graphs.default, graphs.named
         if isinstance(query, str):
             chunks = self._store.forward(query, format, default_graphs=default, named_graphs=named)
         else:
-            chunks = self._store.stream(query, format, default_graphs=default, named_graphs=named)
+            chunks = self._store.stream(
+                query, format, default_graphs=default, named_graphs=named, printed=printed
+            )
         async with self._slot(), aclosing(chunks):
             async for chunk in chunks:
                 yield chunk

@@ -13,6 +13,7 @@ from sparqlens.engine.describing import Profile, describe
 from sparqlens.engine.offload import Backlog
 from sparqlens.engine.plan import Graphs, Plan
 from sparqlens.engine.planning import Origin, environment_for, graphs_for, make_plan
+from sparqlens.engine.recent import RecentPlans
 from sparqlens.engine.request import Request
 from sparqlens.engine.sites import Site, local_sites
 from sparqlens.engine.updating import prepare_update
@@ -56,6 +57,7 @@ class Engine:
         self._config = config
         self._vocabularies = Vocabularies(config)
         self._backlog = Backlog(config.limits)
+        self._recent = RecentPlans(self._make_plan)
         self._closing = AsyncExitStack()
 
     async def __aenter__(self) -> Self:
@@ -73,9 +75,7 @@ class Engine:
         """Everything short of running the query. The store gets only look-ups."""
         started = perf_counter()
         request.check(self._limits.query_bytes)
-        with self._backlog.holding(request.text):
-            found = self.dataset(dataset)
-            plan = await make_plan(found, request, self._limits.depth, self._origin(dataset, request))
+        plan = await self._recent.plan(dataset, request)
         self._events.publish(QueryPlanned(dataset, perf_counter() - started))
         if plan.rewriting:
             self._events.publish(QueryRewritten(dataset, quality := plan.rewriting.quality))
@@ -90,9 +90,9 @@ class Engine:
         """The whole answer in one of `plan.formats`, or an error. Closing it cancels the query."""
         dataset = self._datasets[plan.dataset]
         if plan.dimensions is None or not format.is_graph:
-            return dataset.stream(plan.graphs, plan.query, format)
+            return dataset.stream(plan.graphs, plan.query, format, plan.text)
         return as_cube(
-            dataset.stream(plan.graphs, plan.query, Format.JSON),
+            dataset.stream(plan.graphs, plan.query, Format.JSON, plan.text),
             format,
             columns=plan.columns,
             dimensions=plan.dimensions,
@@ -128,7 +128,10 @@ class Engine:
         found = self.dataset(dataset)
         with self._backlog.holding(request.text):
             update = await prepare_update(found, request, self._limits.depth)
-        await found.update(Graphs(request.default_graphs, request.named_graphs), update)
+        try:
+            await found.update(Graphs(request.default_graphs, request.named_graphs), update)
+        finally:
+            self._recent.forget()
 
     async def check(self, dataset: str) -> Finding:
         """Try the dataset's store. Raises what a query on it would."""
@@ -141,6 +144,11 @@ class Engine:
         near = nearest(name, self._datasets)
         way_out = f"Did you mean {near[0]}?" if near else f"The datasets are: {', '.join(self._datasets)}."
         return NotFound(f"There is no dataset {name!r}. {way_out}", suggestions=near)
+
+    async def _make_plan(self, dataset: str, request: Request) -> Plan:
+        with self._backlog.holding(request.text):
+            found = self.dataset(dataset)
+            return await make_plan(found, request, self._limits.depth, self._origin(dataset, request))
 
     def _origin(self, dataset: str, request: Request) -> Origin | None:
         if request.vocabulary is None or request.vocabulary == dataset:

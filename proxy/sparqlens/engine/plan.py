@@ -30,6 +30,7 @@ class Plan:
     dataset: str
     language: str
     query: Query | str  # a text only under `unparsed: forward`
+    text: str  # the query, printed
     formats: tuple[Format, ...]  # those that can hold the answer; the first is the default
     graphs: Graphs
     passes: tuple[tuple[str, Query], ...] = ()  # each one's name, and the query that it left

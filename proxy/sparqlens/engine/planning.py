@@ -16,6 +16,7 @@ from sparqlens.hifun import Compiled, Environment, compile_extended, compile_hif
 from sparqlens.hifun.parser import Reader, parse_hifun
 from sparqlens.results.formats import GRAPH_FORMATS, formats_for
 from sparqlens.sparql.parser import parse
+from sparqlens.sparql.printer import print_query
 from sparqlens.sparql.traverse import walk
 from sparqlens.sparql.tree import Ask, Group, Query
 from sparqlens.upstream.dialect import Dialect
@@ -82,7 +83,8 @@ async def make_plan(dataset: Dataset, request: Request, max_depth: int, origin: 
     formats = formats_for(query.form) + (GRAPH_FORMATS if request.language == "hifun" else ())
     warnings = compiled.warnings + (rewriting.warnings if rewriting else ())
     said = compiled.english, warnings, compiled.dimensions, rewriting
-    return Plan(dataset.name, request.language, query, formats, graphs, tuple(passes), *said)
+    text = await offload(request.text, lambda: print_query(query))
+    return Plan(dataset.name, request.language, query, text, formats, graphs, tuple(passes), *said)
 
 
 def environment_for(
@@ -211,7 +213,7 @@ async def _plan_unparsed(dataset: Dataset, request: Request, error: QuerySyntaxE
         raise error
     graphs = graphs_for(dataset, request, has_from="FROM" in words)
     warning = f"The query does not parse, so it is sent as it is, with no guards ({error})"
-    return Plan(dataset.name, "sparql", request.text, formats, graphs, warnings=(warning,))
+    return Plan(dataset.name, "sparql", request.text, request.text, formats, graphs, warnings=(warning,))
 
 
 def _no_update(dataset: Dataset) -> Forbidden:

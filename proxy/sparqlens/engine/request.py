@@ -31,6 +31,10 @@ class Request:
         return "hifun" if is_hifun(self.text) else "sparql"
 
     @property
+    def graphs(self) -> tuple[str, ...]:
+        return self.default_graphs + self.named_graphs
+
+    @property
     def is_update(self) -> bool:
         """SPARQLWrapper takes `(address, id, COUNT)` for an `ADD`, and sends it as an update."""
         return self.sent_as_update and not is_surely_a_query(self.text)
@@ -45,7 +49,7 @@ class Request:
         if len(self.text.encode(errors="replace")) > query_bytes:
             raise query_too_large(query_bytes)
         # These go to the store beside the query, where no guard sees them, and Virtuoso pastes them into it.
-        for graph in self.default_graphs + self.named_graphs:
+        for graph in self.graphs:
             if wrong := _NOT_IN_AN_IRI.search(graph):
                 raise BadRequest(f"The graph {graph[:200]!r} is no IRI: it has {wrong[0]!r} in it.")
         if self.infer not in (None, "none", "rdfs"):

@@ -31,7 +31,10 @@ class Relay:
 
     def feed(self, data: bytes) -> bytes:
         if self._format is Format.JSON:
-            self._json.feed(data)
+            # No string holds these bytes, whose quotation marks have no escape. So the count can begin there.
+            if (cell := data.rfind(b'{"type"')) >= 0:
+                self._json = Quotes()
+            self._json.feed(data[max(cell, 0) :])
             self._in_string = self._json.in_string
         elif self._format is Format.CSV:
             self._in_string ^= data.count(b'"') % 2 == 1

@@ -39,9 +39,14 @@ class JsonReader(Reader):
         self._buffer = bytearray()
         self._rows: list[Row] = []
         self._has_rows = self._ended = self._may_guess = False
-        self._parser = self._document()
+        self._parser: Iterator[None] | None = None
 
     def feed(self, data: bytes) -> list[Row]:
+        if self._parser is None:
+            if (whole := self._read_whole(data)) is not None:
+                self._parser = self._after_the_end()
+                return _standard_rows(whole)
+            self._parser = self._document()
         self._buffer += data
         self._may_guess = True
         next(self._parser, None)
@@ -54,6 +59,20 @@ class JsonReader(Reader):
         if self.boolean is None and (self.variables is None or not self._has_rows):
             raise Malformed("the JSON holds no SPARQL results")
         return []
+
+    def _read_whole(self, data: bytes) -> list[Row] | None:
+        """Most answers come in one piece. One with anything unusual in its envelope is left to the walk."""
+        if not data[-8:].rstrip().endswith(b"}") or data.count(b'"bindings"') != 1:
+            return None
+        try:
+            document = orjson.loads(data)
+            names, rows = document["head"]["vars"], document["results"]["bindings"]
+        except (orjson.JSONDecodeError, KeyError, TypeError):
+            return None
+        if len(document) != 2 or type(rows) is not list:
+            return None
+        self.variables, self._has_rows, self._ended = variable_names(names), True, True
+        return rows
 
     def _document(self) -> Iterator[None]:
         yield from self._expect(b"{")
@@ -69,6 +88,9 @@ class JsonReader(Reader):
             elif key in ("error", "exception"):
                 raise Malformed("the JSON reports an error")
         self._ended = True
+        yield from self._after_the_end()
+
+    def _after_the_end(self) -> Iterator[None]:
         yield from self._peek()
         raise Malformed("something follows the JSON")
 

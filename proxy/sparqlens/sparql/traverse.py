@@ -36,10 +36,10 @@ def walk(node: object, into: Callable[[Any], bool] | None = None) -> Iterator[An
         kind: type = type(item)
         if kind is tuple:
             pending += item[::-1]
-        elif names := _field_names(kind):
+        elif (names := _BRANCHES[kind]) is not None:
             yield item
-            if into is None or into(item):
-                for name in names[::-1]:
+            if names and (into is None or into(item)):
+                for name in names:
                     pending.append(getattr(item, name))
 
 
@@ -59,11 +59,11 @@ def transform(node: _Node, change: Callable[[Any], Any], into: Callable[[Any], b
         if kind is tuple:
             items = [rebuild(child) for child in item]
             return item if all(map(is_, items, item)) else tuple(items)
-        if not (names := _field_names(kind)):
+        if (branches := _BRANCHES[kind]) is None:
             return item
-        if into is not None and not into(item):
+        if not branches or (into is not None and not into(item)):
             return change(item)
-        before = [getattr(item, name) for name in names]
+        before = [getattr(item, name) for name in _field_names(kind)]
         after = [rebuild(child) for child in before]
         return change(item if all(map(is_, after, before)) else kind(*after))
 
@@ -73,4 +73,17 @@ def transform(node: _Node, change: Callable[[Any], Any], into: Callable[[Any], b
 
 @cache
 def _field_names(kind: type) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else ()
+    return tuple(field.name for field in fields(kind))
+
+
+class _Branches(dict[type, tuple[str, ...] | None]):
+    """The fields of a kind of node that may hold nodes, the last first. None for what is no node."""
+
+    def __missing__(self, kind: type) -> tuple[str, ...] | None:
+        every = fields(kind)[::-1] if is_dataclass(kind) else ()
+        self[kind] = tuple(field.name for field in every if field.type not in _PLAIN_TYPES) if every else None
+        return self[kind]
+
+
+_PLAIN_TYPES = ("str", "str | None", "int | None", "bool")  # as annotations that are not evaluated
+_BRANCHES = _Branches()

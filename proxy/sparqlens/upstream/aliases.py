@@ -17,6 +17,10 @@ def names_by_alias(query: Query) -> dict[str, str]:
     return {_alias(name): name for name in columns(query) if not name.isascii()}
 
 
+def may_be_alias(name: str) -> bool:
+    return "_u" in name
+
+
 def _alias(name: str) -> str:
     """
     >>> _alias("größe")

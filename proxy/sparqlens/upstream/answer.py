@@ -16,11 +16,12 @@ from sparqlens.sparql.namespaces import XSD_BOOLEAN, XSD_INTEGER
 from sparqlens.sparql.scope import columns
 from sparqlens.sparql.tree import Ask, Query
 from sparqlens.upstream import faults
-from sparqlens.upstream.aliases import names_by_alias
+from sparqlens.upstream.aliases import may_be_alias, names_by_alias
 from sparqlens.upstream.booleans import boolean_columns
 
 MAX_ROW_BYTES = 128 * 2**20
 MAX_ROWS_BEFORE_HEAD = 50_000
+_FEW_ROWS = 20  # are quicker to look through than the query
 _OPENING_BYTES = 256
 _TAIL_BYTES = 1024
 _ASK_COLUMN = "__ASK_RETVAL"  # Virtuoso's table for an ASK, which has no row for false
@@ -121,9 +122,10 @@ class Answer:
                     raise UpstreamFailed("The store sent too many rows before it named their columns.")
                 return []
             rows, self._held = self._held, []
-            aliases = names_by_alias(self._question.query) if self._question.query else {}
-            self._names = {sent: name for sent, name in aliases.items() if name not in self.variables}
-            self.variables = tuple(self._names.get(sent, sent) for sent in self.variables)
+            if self._question.query and any(map(may_be_alias, self.variables)):
+                aliases = names_by_alias(self._question.query)
+                self._names = {sent: name for sent, name in aliases.items() if name not in self.variables}
+                self.variables = tuple(self._names.get(sent, sent) for sent in self.variables)
         if self._names:
             rows = [{self._names.get(sent, sent): cell for sent, cell in row.items()} for row in rows]
         if strangers := set().union(*rows).difference(self.variables):
@@ -150,6 +152,10 @@ class Answer:
         return boolean_columns(self._question.query) if self._question.query else frozenset()
 
     def _mend_booleans(self, rows: list[Row]) -> None:
+        if self.count <= _FEW_ROWS and not any(
+            cell["value"] in ("0", "1") for row in rows for cell in row.values()
+        ):
+            return
         for name in self._boolean_columns:
             for row in rows:
                 cell = row.get(name)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Iterator, Sequence
-from contextlib import ExitStack, aclosing, asynccontextmanager, contextmanager
+from contextlib import AbstractAsyncContextManager, ExitStack, aclosing, asynccontextmanager, contextmanager
 from dataclasses import dataclass, replace
 from typing import Protocol, Self, TypeAlias, TypeVar
 from urllib.parse import urlsplit
@@ -109,9 +109,14 @@ class Store:
         *,
         default_graphs: Sequence[str] = (),
         named_graphs: Sequence[str] = (),
+        printed: str | None = None,
     ) -> AsyncGenerator[bytes, None]:
-        """The whole answer to a prepared query. Closing the generator drops the request."""
-        return self._stream(query, format, _graph_parameters(default_graphs, named_graphs), reading.Document)
+        """The whole answer to a prepared query, which the caller may have `printed` already.
+
+        Closing the generator drops the request.
+        """
+        graphs = _graph_parameters(default_graphs, named_graphs)
+        return self._stream(query, format, graphs, reading.Document, printed)
 
     def forward(
         self,
@@ -188,13 +193,14 @@ class Store:
         format: Format,
         graphs: Parameters,
         output: Callable[[Question, Answer], "_Output[T]"],
+        printed: str | None = None,
     ) -> AsyncGenerator[bytes | T, None]:
         source = await self._source(graphs, format)
         dialect, question = source.dialect, Question(None if isinstance(query, str) else query, format)
         exact = self._is_exact(dialect, format) and _has_rows(question) and not self._settings.max_rows
         accept = format.media_type if exact else _accept(format)
         with self._reporting_cuts(), ExitStack() as cleanup:
-            async with self._post(self._form(dialect, query, graphs), accept) as response:
+            async with await self._post(self._form(dialect, query, graphs, printed), accept) as response:
                 answer = Answer(question, response.status, response.headers)
                 direct = self.is_proxy or _is_direct(response, dialect)
                 uncapped = direct and not (answer.marked or self._settings.max_rows)
@@ -228,7 +234,9 @@ class Store:
 
         async def fetch(query: Query) -> AsyncGenerator[list[Row], None]:
             format = wanted if wanted.fits(query.form) else formats_for(query.form)[0]
-            async with self._post(self._form(dialect, query, graphs), _accept(format), seconds) as response:
+            async with await self._post(
+                self._form(dialect, query, graphs), _accept(format), seconds
+            ) as response:
                 answer = Answer(Question(query, format), response.status, response.headers)
                 async with aclosing(self._batches(response, answer, format)) as batches:
                     async for rows in batches:
@@ -248,17 +256,19 @@ class Store:
     def _batches(self, response: Response, answer: Answer, format: Format) -> AsyncGenerator[list[Row], None]:
         return reading.batches(response, answer, None if format.is_graph else self._caps)
 
-    def _form(self, dialect: Dialect, query: Query | str, graphs: Parameters) -> Parameters:
+    def _form(
+        self, dialect: Dialect, query: Query | str, graphs: Parameters, printed: str | None = None
+    ) -> Parameters:
         configured = _graph_parameters(self._settings.default_graph, ())
         if isinstance(query, str):
             return [("query", query), *(graphs or configured)]
         has_from = bool(query.default_graphs or query.named_graphs)
         if graphs and has_from:
             # The parameters override FROM (section 2.1.4 of the protocol), but Virtuoso would use both.
-            query = replace(query, default_graphs=(), named_graphs=())
+            query, printed = replace(query, default_graphs=(), named_graphs=()), None
         elif not graphs and not has_from:
             graphs = configured
-        text = print_query(query)
+        text = printed or print_query(query)
         if dialect.ascii_variables and not text.isascii():
             text = print_query(with_aliases(query))
         return [
@@ -266,17 +276,15 @@ class Store:
             *graphs,
         ]
 
-    @asynccontextmanager
     async def _post(
         self, form: Parameters, accept: str, seconds: float | None = None
-    ) -> AsyncIterator[Response]:
+    ) -> AbstractAsyncContextManager[Response]:
         address = await self._url() if self._url else str(self._settings.url)
         seconds = min(seconds or self._settings.timeout, self._settings.timeout)
-        async with self._transport.post(address, form, accept=accept, seconds=seconds) as response:
-            yield response
+        return self._transport.post(address, form, accept=accept, seconds=seconds)
 
     async def _find_dialect(self) -> Dialect:
-        async with self._post([("query", PROBE)], _ACCEPT_TABLE) as response:
+        async with await self._post([("query", PROBE)], _ACCEPT_TABLE) as response:
             dialect = await reading.probed_dialect(
                 response, urlsplit(self._settings.url or "").hostname or ""
             )

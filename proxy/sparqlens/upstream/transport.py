@@ -9,7 +9,6 @@ from contextlib import asynccontextmanager, contextmanager
 from functools import lru_cache
 from ipaddress import ip_address
 from typing import TypeVar
-from urllib.parse import urlencode
 from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
@@ -41,8 +40,10 @@ class _Clock:
         self._seconds = seconds
         self.deadline = time.monotonic() + seconds
 
-    async def wait(self, step: Awaitable[T]) -> T:
+    async def wait(self, step: Awaitable[T], at_hand: bool = False) -> T:
         left = self.deadline - time.monotonic()
+        if at_hand and left > 0:  # A timer would cost more than the step.
+            return await step
         try:
             async with asyncio.timeout(left) as limit:
                 result = await step
@@ -75,7 +76,7 @@ class Response:
     async def read(self, size: int = _PIECE_BYTES) -> bytes:
         """The next piece of the body, unpacked; empty at its end."""
         try:
-            return await self._clock.wait(self._read(size))
+            return await self._clock.wait(self._read(size), at_hand=self._content.is_eof())
         except _BROKEN:
             raise faults.Cut(
                 "dropped", "The connection to the store broke before its answer ended."
@@ -166,7 +167,7 @@ class Transport:
         The query always goes as a form: Virtuoso hangs on a body of `application/sparql-query`. It is sent
         again only before a response is handed over, so no row can come twice.
         """
-        url, body, clock = URL(address), urlencode(form).encode(), _Clock(seconds)
+        url, body, clock = URL(address), _encoded(form), _Clock(seconds)
         for attempt in range(1, retries.ATTEMPTS + 1):
             while wait := self._pause.left(clock.deadline):  # noqa: ASYNC110 - it may be prolonged meanwhile
                 await asyncio.sleep(wait + retries.backoff(1))
@@ -240,7 +241,7 @@ class Transport:
             headers["Authorization"] = authorization
         return await self._session.request(
             "GET" if body is None else "POST",
-            url.with_user(None),
+            url.with_user(None) if url.raw_user or url.raw_password else url,
             data=body,
             headers=headers,
             allow_redirects=False,
@@ -269,6 +270,15 @@ async def _error_body(response: Response) -> bytes:
     except faults.Cut:
         pass  # The status says enough.
     return body
+
+
+def _encoded(form: Sequence[tuple[str, str]]) -> bytes:
+    """yarl does in C what urllib does a byte at a time.
+
+    >>> _encoded([("query", "?a+1 = 'é&%41;#'")])
+    b"query=?a%2B1+%3D+'%C3%A9%26%2541%3B%23'"
+    """
+    return URL.build(query=form).raw_query_string.encode()
 
 
 def _basic(user: str, password: str) -> str:

@@ -260,3 +260,10 @@ def test_paging_needs_neither_http_nor_an_event_loop():
     with pytest.raises(StopIteration) as done:
         collect().send(None)
     assert sorted(done.value.value) == strings(250)
+
+
+@pytest.mark.parametrize("shuffle", [False, True])
+async def test_digests_that_went_to_a_file_still_keep_rows_from_coming_twice(mock, monkeypatch, shuffle):
+    monkeypatch.setattr(paging.spool, "_IN_MEMORY", 1000)
+    mock.reply = CappedStore(numbers(1300), 1000, header=True, shuffle=shuffle)
+    assert sorted(values(await ask_once(mock.url, SELECT))) == strings(1300)

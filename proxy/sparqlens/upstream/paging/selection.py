@@ -36,7 +36,9 @@ class Selection:
                 limit = left if limit is None else min(limit, left)
             offset += inner.modifiers.offset or 0
             select = inner
-        core = replace(select, modifiers=replace(select.modifiers, limit=None, offset=None))
+        core = select
+        if (core.modifiers.limit, core.modifiers.offset) != (None, None):
+            core = replace(core, modifiers=replace(core.modifiers, limit=None, offset=None))
         if core.reduced:  # which lets the store keep other duplicates each time
             core = replace(core, reduced=False, distinct=True)
         return cls(query, core, offset, limit)

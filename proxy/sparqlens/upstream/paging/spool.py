@@ -1,6 +1,7 @@
-"""Rows that must wait before they go out."""
+"""What waits until it is known whether a response was whole: rows, or the digests of those that went out."""
 
 import tempfile
+from array import array
 from collections.abc import Iterator
 from typing import IO, Self
 
@@ -48,3 +49,38 @@ class Spool:
         if self._file:
             self._file.close()
         self._file, self._count = None, 0
+
+
+class DigestSpool:
+    """Most responses are whole, and however long they are, their digests are never read."""
+
+    def __init__(self) -> None:
+        self._file: IO[bytes] | None = None
+        self._latest = array("q")
+        self._count = 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, digests: list[int]) -> None:
+        self._latest.extend(digests)
+        self._count += len(digests)
+        if len(self._latest) * self._latest.itemsize > _IN_MEMORY:
+            self._file = self._file or tempfile.TemporaryFile(prefix="sparqlens-")  # noqa: SIM115
+            self._latest.tofile(self._file)
+            del self._latest[:]
+
+    def take(self) -> "array[int]":
+        """All of them, which are then no longer here."""
+        digests = array("q")
+        if self._file:
+            self._file.seek(0)
+            digests.fromfile(self._file, self._count - len(self._latest))
+        digests += self._latest
+        self.clear()
+        return digests
+
+    def clear(self) -> None:
+        if self._file:
+            self._file.close()
+        self._file, self._latest, self._count = None, array("q"), 0

@@ -17,7 +17,7 @@ from sparqlens.upstream import faults
 from sparqlens.upstream.paging import identity
 from sparqlens.upstream.paging.selection import Order, Selection
 from sparqlens.upstream.paging.source import Source
-from sparqlens.upstream.paging.spool import Spool
+from sparqlens.upstream.paging.spool import DigestSpool, Spool
 from sparqlens.upstream.paging.tally import Tally
 from sparqlens.upstream.paging.windows import Unstable, Windows
 
@@ -35,11 +35,10 @@ class WholeTable:
         self._selection = selection = Selection.of(query)
         self._marked = marked
         self._known_cap = source.caps.current
-        self._sent = array("q")
+        self._admitted = DigestSpool()
+        self._sent = array("q")  # once the response is known to be cut
         self._held = Spool()
-        self._kinds: set[tuple[str, ...]] = (
-            set()
-        )  # of the terms in a sample: column, type, datatype, language
+        self._kinds: set[tuple[str, ...]] = set()  # of a sample's terms: column, type, datatype, language
         # A sorted pass may settle ties, or a choice that is left to the store, in another way.
         in_doubt = marked or selection.is_sliced or selection.is_ordered
         self._holding = in_doubt and not self._takes_any_order
@@ -58,16 +57,17 @@ class WholeTable:
         if self._holding:
             self._held.add(rows)
             return []
-        self._sent.extend(identity.digests(rows, lasting_labels=self._source.dialect.lasting_labels))
+        self._admitted.add(identity.digests(rows, lasting_labels=self._source.dialect.lasting_labels))
         return rows
 
     async def rest(self) -> AsyncGenerator[list[Row], None]:
-        count = len(self._sent) + len(self._held)
+        count = len(self._admitted) + len(self._held)
         if not await self._is_cut(count):
             for rows in self._held.batches():
                 yield rows
             return
         self._held.clear()
+        self._sent = self._admitted.take()
         if call := self._selection.volatile_call:
             raise faults.capped(count, "rows", f"A query with {call}() can't be fetched in pages")
         self._source.on_page()
@@ -87,6 +87,7 @@ class WholeTable:
         raise Unstable
 
     def close(self) -> None:
+        self._admitted.clear()
         self._held.clear()
 
     def _orders(self) -> list[Order | None]:
