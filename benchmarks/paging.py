@@ -13,6 +13,7 @@ from pathlib import Path
 
 import httpx
 
+from benchmarks import report
 from benchmarks.streaming import LIMIT_MB, peak_megabytes
 from tests.support.proxy import run_proxy
 from tests.support.virtuoso import MAX_ROWS, run_virtuoso
@@ -47,7 +48,7 @@ CASES = {
 
 
 def through_proxy(url, graph, rows, case):
-    """The seconds, the proxy's peak megabytes, and whether the answer is right."""
+    """The seconds, and the proxy's peak megabytes."""
     head, rest, line = CASES[case]
     form = {"query": f"{head} {rest}", "format": ["tsv", "ntriples"], "default-graph-uri": graph}
     with run_proxy("--upstream", url) as proxy:
@@ -55,48 +56,54 @@ def through_proxy(url, graph, rows, case):
         response = httpx.post(proxy.endpoint, data=form, timeout=None).raise_for_status()
         seconds, peak = time.perf_counter() - started, peak_megabytes(proxy.process.pid)
     lines = response.text.splitlines()[head.startswith("SELECT") :]
-    return seconds, peak, Counter(lines) == Counter(map(line, range(rows)))
+    report.require(Counter(lines) == Counter(map(line, range(rows))), f"the rows of {case}")
+    return seconds, peak
 
 
 def plain_loop(url, graph, rows):
-    started = time.perf_counter()
-    for offset in range(0, rows, MAX_ROWS):
-        query = f"SELECT * {{ SELECT ?s ?x {WHERE} ORDER BY ?s ?x }} LIMIT {MAX_ROWS} OFFSET {offset}"
-        form, headers = (
-            {"query": query, "default-graph-uri": graph},
-            {"Accept": "application/sparql-results+json"},
-        )
-        httpx.post(url, data=form, headers=headers, timeout=None).raise_for_status().json()
+    started, count = time.perf_counter(), 0
+    with httpx.Client(headers={"Accept": "application/sparql-results+json"}, timeout=None) as client:
+        for offset in range(0, rows, MAX_ROWS):
+            query = f"SELECT * {{ SELECT ?s ?x {WHERE} ORDER BY ?s ?x }} LIMIT {MAX_ROWS} OFFSET {offset}"
+            page = client.post(url, data={"query": query, "default-graph-uri": graph}).raise_for_status()
+            count += len(page.json()["results"]["bindings"])
+    report.require(count == rows, "the plain loop lost rows")
     return time.perf_counter() - started
+
+
+def load(virtuoso, folder, rows):
+    parts = [Path(folder, f"{rows}-{start}.nt") for start in range(0, rows, 50_000)]
+    for place, part in enumerate(parts):  # Virtuoso loads a file as one transaction.
+        part.write_text("\n".join(map(triple, range(rows)[place * 50_000 :][:50_000])))
+    return virtuoso.load(*parts)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--rows", type=int, default=200_000, help="for every case, and the plain loop")
-    parser.add_argument("--many", type=int, default=1_000_000, help="rows for the cases that need no sort")
+    parser.add_argument("--rows", type=int, default=200_000, help="for the times")
+    parser.add_argument("--many", type=int, default=1_000_000, help="rows for the memory")
     options = parser.parse_args()
     if sys.platform != "linux":
         sys.exit("This benchmark reads peak memory from Linux's /proc.")
 
-    failures = 0
-    print(f"{'case':12}{'rows':>10}{'seconds':>9}{'peak MB':>9}")
+    report.heading()
     with tempfile.TemporaryDirectory() as folder, run_virtuoso(Path(folder)) as virtuoso:
-        for rows, cases in [(options.rows, [*CASES]), (options.many, ["all rows", "CONSTRUCT"])]:
-            parts = [Path(folder, f"{rows}-{start}.nt") for start in range(0, rows, 50_000)]
-            for place, part in enumerate(parts):  # Virtuoso loads a file as one transaction.
-                part.write_text("\n".join(map(triple, range(rows)[place * 50_000 :][:50_000])))
-            graph = virtuoso.load(*parts)
-            for case in cases if rows else ():
-                seconds, peak, right = through_proxy(virtuoso.url, graph, rows, case)
-                verdict = "  WRONG" if not right else "  TOO MUCH MEMORY" if peak >= LIMIT_MB else ""
-                failures += bool(verdict)
-                print(f"{case:12}{rows:>10,}{seconds:>9.1f}{peak:>9.0f}{verdict}", flush=True)
-            if rows and len(cases) == len(CASES):
-                print(
-                    f"{'plain loop':12}{rows:>10,}{plain_loop(virtuoso.url, graph, rows):>9.1f}", flush=True
-                )
-    if failures:
-        sys.exit(f"{failures} cases did not give the right rows in under {LIMIT_MB} MB.")
+        at = virtuoso.url, load(virtuoso, folder, options.rows), options.rows
+        for case in CASES:
+            seconds, _ = through_proxy(*at, case)
+            report.ratio(
+                f"{options.rows:,} rows past the cap: {case}",
+                seconds,
+                plain_loop(*at),
+                "s",
+                report.Goal(most=0.5),
+            )
+        at = virtuoso.url, load(virtuoso, folder, options.many), options.many
+        for case in ("all rows", "CONSTRUCT"):
+            _, peak = through_proxy(*at, case)
+            report.figure(
+                f"{options.many:,} rows past the cap: {case}", peak, "MB", report.Goal(most=LIMIT_MB)
+            )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The real program on loopback, for end-to-end tests and benchmarks."""
 
+import json
 import signal
 import subprocess
 import sys
@@ -43,10 +44,20 @@ class Proxy:
 
 
 @contextmanager
-def run_proxy(*arguments, patience=120):
+def run_configured(settings):
+    """`run_proxy` with a configuration file that holds these settings."""
+    with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
+        json.dump(settings, file)
+        file.flush()
+        with run_proxy(file.name) as proxy:
+            yield proxy
+
+
+@contextmanager
+def run_proxy(*arguments, patience=120, python=sys.executable):
     """`python -m sparqlens serve` with these arguments, once it is ready."""
     port = free_port()
-    command = [sys.executable, "-m", "sparqlens", "serve", *map(str, arguments), "--port", str(port)]
+    command = [python, "-m", "sparqlens", "serve", *map(str, arguments), "--port", str(port)]
     with tempfile.NamedTemporaryFile(prefix="sparqlens-log-") as log:
         process = subprocess.Popen(command, stdout=log, stderr=subprocess.STDOUT)
         try:
