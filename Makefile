@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHMARKS ?= overhead large paging growth startup parsing streaming crowd analytics \
+	frames download explore builder rewriting
 
-.PHONY: run test lint lint-python lint-javascript bench clean
+.PHONY: run test lint lint-python lint-javascript dist check-install bench clean
 
 run: .venv/installed
 	@$(BIN)/sparqlens serve $(ARGS)
@@ -21,12 +23,17 @@ lint-python: .venv/installed-dev
 lint-javascript: node_modules/installed
 	node_modules/.bin/eslint --max-warnings 0 proxy
 
+dist: .venv/installed-dev
+	$(BIN)/python -m build
+
+check-install: .venv/installed-dev
+	$(BIN)/pytest tests/installing/check.py $(ARGS)
+
+# Each runs even if one before it has failed.
 bench: .venv/installed-dev
-	$(BIN)/python -m benchmarks.parsing
-	$(BIN)/python -m benchmarks.streaming
-	$(BIN)/python -m benchmarks.paging
-	$(BIN)/python -m benchmarks.crowd
-	$(BIN)/python -m benchmarks.analytics
+	@export PATH="$$PATH:/usr/sbin"; failed=; for name in $(BENCHMARKS); do \
+		printf '\n== %s\n' $$name; $(BIN)/python -m benchmarks.$$name || failed="$$failed $$name"; \
+	done; [ -z "$$failed" ] || { echo "Failed:$$failed"; exit 1; }
 
 clean:
 	rm -rf .venv node_modules build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
