@@ -2,6 +2,8 @@
 
 import re
 import shutil
+from collections import defaultdict
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -87,3 +89,13 @@ def test_a_page_links_only_to_what_exists(name):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
                 target
             )
+
+
+def test_the_public_names_are_those_that_the_page_lists():
+    listed = defaultdict(set)
+    for module, names in re.findall(r"^\| `(sparqlens[\w.]*)` \| (.*?) \|", page("docs/public-api.md"), re.M):
+        listed[module].update(re.findall(r"`(\w+)`", names))
+    for module, names in listed.items():
+        assert all(hasattr(import_module(module), name) for name in names), module
+    for module in ("sparqlens", "sparqlens.frames"):
+        assert listed[module] == set(import_module(module).__all__)
