@@ -5,13 +5,13 @@ import json
 import os
 import sys
 from collections.abc import AsyncIterator, Mapping, Sequence
-from contextlib import AsyncExitStack, aclosing, asynccontextmanager
+from contextlib import aclosing, asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from sparqlens.cli.messages import complain, excerpt, printable, printable_lines
-from sparqlens.cli.source import Source, only
+from sparqlens.cli.source import Source
 from sparqlens.cli.table import as_table
 from sparqlens.config import Limits, check_dataset_options
 from sparqlens.engine import Engine, Plan, Request
@@ -114,20 +114,13 @@ def print_explanation(question: Question, format: str | None, output: Path | Non
 async def _planned(
     question: Question, check: bool, min_quality: float = 0
 ) -> AsyncIterator[tuple[Engine, Plan]]:
-    async with AsyncExitStack() as running:
-        with question.source.opened() as config:
-            name = next(iter(config.datasets)) if question.dataset is None else question.dataset
-            source = name if question.vocabulary is None else question.vocabulary
-            for option, given in ("--dataset", name), ("--from", source):
-                if given not in config.datasets:
-                    advice = (
-                        did_you_mean(given, config.datasets) or f" Choose from {', '.join(config.datasets)}."
-                    )
-                    raise ConfigError(f"{option}: There is no dataset `{given}`.{advice}")
-            needed = only(config, name, source, *config.bridges_between(source, name))
-            engine = await running.enter_async_context(Engine(needed))
+    async with question.source.engine(question.dataset, question.vocabulary) as (engine, name):
         request = Request(
-            question.text, vocabulary=source, infer=question.infer, check_data=check, min_quality=min_quality
+            question.text,
+            vocabulary=question.vocabulary,
+            infer=question.infer,
+            check_data=check,
+            min_quality=min_quality,
         )
         try:
             plan = await engine.plan(name, request)

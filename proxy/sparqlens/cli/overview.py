@@ -4,7 +4,6 @@ import asyncio
 import json
 import textwrap
 from collections.abc import Iterator, Sequence
-from contextlib import AsyncExitStack
 from pathlib import Path
 
 from rich.cells import cell_len
@@ -12,12 +11,10 @@ from rich.cells import cell_len
 from sparqlens.catalog.cubes import Component, Cube
 from sparqlens.catalog.profile import RESOURCE, Class, Property
 from sparqlens.cli.messages import printable
-from sparqlens.cli.source import Source, only
-from sparqlens.engine import Engine
+from sparqlens.cli.source import Source
 from sparqlens.engine.describing import Profile
 from sparqlens.errors import ConfigError
 from sparqlens.results.files import open_output
-from sparqlens.text import did_you_mean
 from sparqlens.upstream.embedded.datafile import is_data_file
 
 _WIDEST = 48  # a cell that is longer, and long for its column, pushes its own row and not every other
@@ -51,15 +48,7 @@ def print_overview(
         raise ConfigError("--format: A description is `table`, which is plain text, or `json`.")
 
     async def ask() -> Profile:
-        async with AsyncExitStack() as running:
-            with source.opened() as config:
-                name = next(iter(config.datasets)) if dataset is None else dataset
-                if name not in config.datasets:
-                    advice = (
-                        did_you_mean(name, config.datasets) or f" Choose from {', '.join(config.datasets)}."
-                    )
-                    raise ConfigError(f"--dataset: There is no dataset `{name}`.{advice}")
-                engine = await running.enter_async_context(Engine(only(config, name)))
+        async with source.engine(dataset) as (engine, name):
             return await engine.describe(name, of_class)
 
     with open_output(output) as write:

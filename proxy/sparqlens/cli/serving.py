@@ -30,4 +30,4 @@ def _greeting(config: Config, url: str, *, demo: bool) -> str:
         lines += [f"  {name}: {url}/{name}/sparql" for name in config.datasets]
     query = _DEMO_QUERY if demo else _ANY_QUERY
     curl = shlex.join(["curl", endpoint, "-H", "Accept: text/csv", "--data-urlencode", f"query={query}"])
-    return "\n".join([*lines, "", "Try:", f"  {curl}", "", "Ctrl-C stops it."])
+    return "\n".join([*lines, f"The workbench is at {url}/", "", "Try:", f"  {curl}", "", "Ctrl-C stops it."])

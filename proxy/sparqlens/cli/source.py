@@ -1,15 +1,17 @@
 """Where a command's datasets come from: a configuration, files, an endpoint, or else the demo."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Self
 
-from sparqlens.cli.demo import shop
+from sparqlens.cli.demo import shop_in
 from sparqlens.config import Config, for_data, for_upstream, load_config
+from sparqlens.engine import Engine
 from sparqlens.errors import ConfigError
+from sparqlens.text import did_you_mean
 from sparqlens.upstream.embedded.datafile import is_data_file
 
 
@@ -47,9 +49,27 @@ class Source:
             yield self.config
             return
         with TemporaryDirectory(prefix="sparqlens-demo-") as folder:
-            file = Path(folder, "shop.ttl")
-            file.write_text(shop(), encoding="utf-8")
-            yield for_data([file])
+            yield shop_in(Path(folder))
+
+    @asynccontextmanager
+    async def engine(
+        self, dataset: str | None, vocabulary: str | None = None
+    ) -> AsyncIterator[tuple[Engine, str]]:
+        """One that has only what `--dataset` and `--from` need, and the name of the dataset to ask."""
+        async with AsyncExitStack() as running:
+            with self.opened() as config:
+                name = next(iter(config.datasets)) if dataset is None else dataset
+                source = name if vocabulary is None else vocabulary
+                for option, given in ("--dataset", name), ("--from", source):
+                    if given not in config.datasets:
+                        advice = (
+                            did_you_mean(given, config.datasets)
+                            or f" Choose from {', '.join(config.datasets)}."
+                        )
+                        raise ConfigError(f"{option}: There is no dataset `{given}`.{advice}")
+                needed = only(config, name, source, *config.bridges_between(source, name))
+                engine = await running.enter_async_context(Engine(needed))
+            yield engine, name
 
 
 def only(config: Config, *names: str) -> Config:

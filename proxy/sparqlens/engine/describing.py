@@ -27,8 +27,8 @@ from sparqlens.engine.planning import make_plan
 from sparqlens.engine.request import Request
 from sparqlens.errors import AmbiguousName, QuerySyntaxError, SparqlensError, UnknownName
 from sparqlens.hifun.lexical import WORD
+from sparqlens.hifun.printer import print_name
 from sparqlens.sparql.namespaces import RDF_TYPE, WELL_KNOWN_PREFIXES
-from sparqlens.sparql.printer import print_term
 from sparqlens.sparql.terms import IRI
 
 _VERSION = 1  # of `Profile.as_json`
@@ -116,9 +116,8 @@ def _is_sampled(classes: Listing[Class], properties: Listing[Property], cubes: L
 
 
 def _written(term: IRI, prefixes: Mapping[str, str]) -> str:
-    """As it can stand in a query, unless the IRI is a broken one. HIFUN has fewer names than SPARQL."""
-    short = print_term(term, prefixes) if is_writable(term) else ""
-    return short if re.fullmatch(f"(?:{WORD})?:{WORD}", short) else f"<{term.value}>"
+    """As it can stand in a query, unless the IRI is a broken one."""
+    return print_name(term, prefixes) if is_writable(term) else f"<{term.value}>"
 
 
 def _use(property: Property) -> dict[str, object]:
