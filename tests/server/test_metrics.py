@@ -3,6 +3,7 @@ import pytest
 
 from tests.support.mock_store import Reply, table
 from tests.support.prometheus import scrape
+from tests.support.proxy import run_proxy
 
 SELECT = {"query": "SELECT ?x { ?x ?p 'private' }"}
 
@@ -42,3 +43,11 @@ async def test_no_label_is_a_clients_own_word(client):
     metrics = await scrape(client)
     assert metrics["requests_total", "", "none", "404"] == 2
     assert "private" not in repr(metrics)
+
+
+@pytest.mark.parametrize("name", ["PROMETHEUS_MULTIPROC_DIR", "prometheus_multiproc_dir"])
+def test_another_programs_folder_of_metrics_is_left_alone(store, tmp_path, monkeypatch, name):
+    monkeypatch.setenv(name, str(tmp_path))
+    with run_proxy("--upstream", store.url) as proxy:
+        assert "sparqlens_in_flight" in httpx.get(f"{proxy.url}/metrics").text
+    assert not list(tmp_path.iterdir())

@@ -1,5 +1,6 @@
 """The commands and their options. Each imports its work when it runs, so that `--help` is quick."""
 
+import os
 import signal
 import sys
 from pathlib import Path
@@ -70,6 +71,10 @@ def serve(
     ] = None,
 ) -> None:
     """Answer SPARQL and HIFUN queries over HTTP."""
+    # prometheus_client would share its values through another program's folder, with that one's leftovers.
+    # It reads these names when it is imported. Workers get a new folder of their own.
+    for name in ("PROMETHEUS_MULTIPROC_DIR", "prometheus_multiproc_dir"):
+        os.environ.pop(name, None)
     with reporting_failures():
         from sparqlens.cli.serving import run_server
         from sparqlens.cli.source import Source
