@@ -42,6 +42,9 @@ def step_by_step(table):
     source, steps = algebra.unwind(table)
     if isinstance(source, algebra.Append):
         source = algebra.Append(tuple(map(step_by_step, source.tables)))
+    if isinstance(source, algebra.Match) and len(source.patterns) > 1:
+        source, *others = (algebra.Match((pattern,)) for pattern in source.patterns)
+        steps = [*(algebra.Join(source, other) for other in others), *steps]
     table = closed(source)
     for step in steps:
         if isinstance(step, algebra.Join | algebra.LeftJoin):
@@ -90,18 +93,20 @@ def measure(client, url, dialect, make, direct, seconds):
     return rows, min(times[0]), min(times[1])
 
 
-def measure_naive(client, url, make, rows, direct):
-    query = naive(make())
+def measure_naive(client, url, make, direct, rows):
+    query, times = naive(make()), ([], [])
     try:
-        first, answer = ask(client, url, query, PATIENCE)
-        if bag(answer) != rows:
-            return "wrong rows"
-        again = [ask(client, url, query, PATIENCE)[0] for _ in range(2 * (first < 0.3))]
+        for _ in range(2):
+            times[0].append(ask(client, url, direct)[0])
+            seconds, answer = ask(client, url, query, PATIENCE)
+            times[1].append(seconds)
+            if bag(answer) != rows:
+                return "wrong rows"
     except (httpx.TimeoutException, ValueError):  # Oxigraph ends a cancelled answer with a message
         return f"over {PATIENCE} s"
     except httpx.HTTPError:
         return "fails"
-    return f"{min([first, *again]) / direct:.2f}"
+    return f"{min(times[1]) / min(times[0]):.2f}"
 
 
 def compare(dialect, url, names, seconds):
@@ -110,12 +115,11 @@ def compare(dialect, url, names, seconds):
         print(f"\n{dialect:10}{'rows':>8}{'direct, ms':>12}{'frame':>8}{'naive':>12}{'generation, ms':>16}")
         ratios, generations = [], []
         for name, (rows, direct, ours) in found.items():  # last, since a store works on after a timeout
-            make = WORKLOADS[name][0]
             ratios.append(ours / direct)
-            generations.append(generation(make, dialect))
+            generations.append(generation(WORKLOADS[name][0], dialect))
             print(
                 f"{name:10}{rows.total():8}{direct * 1000:12.1f}{ratios[-1]:8.2f}"
-                f"{measure_naive(client, url, make, rows, direct):>12}{generations[-1] * 1000:16.2f}",
+                f"{measure_naive(client, url, *WORKLOADS[name], rows):>12}{generations[-1] * 1000:16.2f}",
                 flush=True,
             )
     mean = statistics.geometric_mean(ratios)

@@ -314,12 +314,12 @@ def q15():
     return authors.filter({"books": ["> 2"]}).join(books.expand("book", details), "author", OuterJoin)
 
 
-_NATIVE = f"GRAPH <{DBPEDIA}> {{ ?person dbpp:birthPlace dbpr:United_States ; dbpp:name ?name }}"
+_NATIVE = f"GRAPH <{DBPEDIA}> {{ ?person dbpp:name ?name ; dbpp:birthPlace dbpr:United_States }}"
 _SCHOOLED = f"{_NATIVE} OPTIONAL {{ GRAPH <{DBPEDIA}> {{ ?person dbpp:education ?education }} }}"
 _AUTHOR = f"""{{ SELECT ?author ?name (COUNT(*) AS ?papers) {{
     GRAPH <{DBLP}> {{ ?paper dc:creator ?author ; dcterms:issued ?date . ?author swrc:name ?name }}
     FILTER (xsd:integer(SUBSTR(STR(?date), 1, 4)) > 2015) }} GROUP BY ?author ?name }}"""
-_CITIZEN = f"GRAPH <{YAGO}> {{ ?citizen yago:isCitizenOf yago:United_States ; yago:name ?name }}"
+_CITIZEN = f"GRAPH <{YAGO}> {{ ?citizen yago:name ?name ; yago:isCitizenOf yago:United_States }}"
 
 
 @workload(

@@ -1,5 +1,6 @@
 """The examples of docs/dataframes.md run, and give what they are shown to give."""
 
+import datetime
 import re
 
 import pytest
@@ -20,7 +21,7 @@ IN_TABLES = [
 
 def test_the_examples_on_the_demo_run(capsys):
     with run_proxy() as proxy:
-        names = {name: getattr(frames, name) for name in frames.__all__}
+        names = {name: getattr(frames, name) for name in frames.__all__} | {"datetime": datetime}
         exec(FIRST.replace("http://127.0.0.1:8080", proxy.url), names)
         assert capsys.readouterr().out == SHOWN
         assert names["table"].shape == (3, 3)

@@ -1,6 +1,6 @@
 """Each step, on a graph small enough to know the answer by heart."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import numpy
@@ -101,6 +101,16 @@ def test_search_finds_labels_with_every_keyword(graph, keywords, options, found)
         (col("age") / 4 == Decimal("7.5"), "ann"),
         ((col("age") + 1).is_null(), "dee"),
         (col("born") == date(1994, 3, 7), "ann"),
+        (col("born") == datetime(1994, 3, 7), "ann"),
+        (col("born") < datetime(1994, 3, 7, 1), "ann bob"),
+        (col("born").between(date(1983, 11, 30), date(1983, 12, 1)), "bob"),
+        (col("born").between(datetime(1983, 11, 30, 8), datetime(1983, 11, 30, 9, tzinfo=UTC)), "bob"),
+        (col("born").isin([datetime(1994, 3, 7), datetime(1983, 11, 30, 8, 15)]), "ann bob"),
+        (~(col("born") < date(1990, 1, 1)), "ann"),
+        (col("label") > date(1990, 1, 1), ""),
+        (col("age") < date(1990, 1, 1), ""),
+        (col("label").str.matches(r"^\p{Lu}ee"), "dee"),
+        (col("label").str.contains(col("label")), "ann bob cy dee"),
         (col("label").str.startswith("B") | col("label").str.endswith("e"), "bob dee"),
         (col("label").str.matches("M.ller$"), "ann bob"),
         (col("label").lang() == "en-gb", "bob"),
@@ -268,3 +278,28 @@ def test_a_limit_in_an_outer_join_is_taken_before_any_later_join(graph):
     friends = graph.feature_domain_range(":in", "friend", "city").join(second, "friend", LeftOuterJoin)
     pairs = graph.feature_domain_range(":knows", "who", "friend").join(friends, "friend", LeftOuterJoin)
     assert bag(pairs.select_cols(["friend", "age"])) == [("bob", 41), ("cy", None), ("cy", None)]
+
+
+def test_a_limit_after_a_total_leaves_its_rows_alone(known):
+    assert listed(known.head(4).count().head(1)) == listed(known.count("who").head(1)) == [(4,)]
+    assert listed(known.filter(col("age").is_null() | (col("age") > 1)).count().head(1)) == [(3,)]
+    assert listed(known.count().head(0)) == listed(known.count().offset(1)) == []
+
+
+@pytest.mark.parametrize(
+    ("property", "greatest"), [("rdfs:label", "Roma"), (":code", "n/a"), (":in", "rome"), (":age", 41)]
+)
+def test_the_greatest_value_finds_its_row_again(graph, property, greatest):
+    pairs = graph.feature_domain_range(property, "who", "x")
+    assert bag(pairs.join(pairs.group_by("who").max("x", "x"), ["who", "x"])) == bag(pairs)
+    assert listed(pairs.join(pairs.max("x", "x"), "x").select_cols("x")) == [(greatest,)]
+
+
+def test_an_optional_property_is_left_out_where_it_changes_nothing(people):
+    friends = people.expand("who", [(":in", "city"), (":knows", "friend", OPTIONAL)])
+    cities = friends.group_by("city")
+    assert bag(cities.count("who", unique=True)) == [("paris", 2), ("rome", 1)]
+    assert bag(cities.count("who")) == [("paris", 3), ("rome", 1)]
+    assert who(friends.filter(col("friend").is_null()).select_cols("who").distinct()) == "cy"
+    for frame in (cities.count("who", unique=True), friends.select_cols("city").distinct()):
+        assert "OPTIONAL" not in frame.to_sparql()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from sparqlens.errors import BadRequest, QuerySyntaxError
-from sparqlens.frames.expressions import Expr, UnreadIri, UnreadSparql, col, node_of
+from sparqlens.frames.expressions import Expr, UnreadIri, UnreadSparql, node_of
 from sparqlens.frames.names import in_text, known_column, parser_of, read_iri
 from sparqlens.sparql import lexer, tree
 from sparqlens.sparql.namespaces import XSD_INTEGER
@@ -20,7 +20,9 @@ _OPERATORS = frozenset({"=", "!=", "<", "<=", ">", ">=", "IN"})
 _TESTS = frozenset({"BOUND", "ISBLANK", "ISIRI", "ISLITERAL", "ISNUMERIC", "ISURI"})
 _YEAR = re.compile("[12][0-9]{3}")
 # The first way is the cheap one, and misses only a sign before the year or a zone right after it.
-_YEAR_OR_SELF = 'IF(isNumeric(?x), ?x, COALESCE(xsd:integer(STRBEFORE(CONCAT(STR(?x), "-"), "-")), ?year))'
+_YEAR_OR_SELF = """IF(isNumeric(?x), ?x, COALESCE(
+    xsd:integer(STRBEFORE(CONCAT(STR(?x), "-"), "-")),
+    xsd:integer(REPLACE(STR(?x), "^(-?[0-9]{4,})[-+Z].*$", "$1"))))"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +101,5 @@ def _by_year(condition: tree.Expression, column: Var) -> tree.Expression:
         case tree.Comparison(operator, left, Literal(digits, datatype) as year) if (
             left == column and datatype == XSD_INTEGER and _YEAR.fullmatch(digits)
         ):
-            of_date = node_of(col(column.name).dt.year())
-            return tree.Comparison(operator, formula(_YEAR_OR_SELF, x=column, year=of_date), year)
+            return tree.Comparison(operator, formula(_YEAR_OR_SELF, x=column), year)
     return condition

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
+from sparqlens.errors import BadRequest
 from sparqlens.frames.names import require_text
 from sparqlens.frames.values import to_literal
 from sparqlens.sparql import tree
@@ -17,6 +19,7 @@ from sparqlens.sparql.traverse import transform
 from sparqlens.table.formula import formula
 
 _CASTS: dict[type, str] = {int: "xsd:integer(?x)", float: "xsd:double(?x)", str: "STR(?x)"}
+_ESCAPE = re.compile(r"(\\\\)|\\[pP]\{[^}]*\}|\\[iIcC]")  # a backslash, or a class that Python lacks
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,8 +131,11 @@ class Expr:
         return _apply("COALESCE(?x, ?value)", self, value=value)
 
     def isin(self, values: Iterable[object]) -> Expr:
-        if isinstance(values, str):
-            raise TypeError("isin() takes a list of values. For a part of a text, use .str.contains().")
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise TypeError(
+                "isin() takes a list of values. For a part of a text, use .str.contains(), and for the "
+                "values of another frame, join()."
+            )
         nodes = list(dict.fromkeys(map(node_of, values)))
         texts, others = tuple(filter(_is_text, nodes)), tuple(node for node in nodes if not _is_text(node))
         tests = [tree.In(x, some) for x, some in ((_text(self._node), texts), (self._node, others)) if some]
@@ -170,19 +176,21 @@ class Texts:
 
     _text: Expr
 
-    def contains(self, part: str) -> Expr:
+    def contains(self, part: str | Expr) -> Expr:
         """`part` is plain text. For a regular expression, see `matches`."""
-        return _apply("CONTAINS(?x, ?part)", self._text, part=part)
+        return self._test("CONTAINS", part)
 
-    def matches(self, pattern: str) -> Expr:
+    def matches(self, pattern: str | Expr) -> Expr:
         """Whether a regular expression, in XPath's syntax, matches anywhere in it."""
-        return _apply("REGEX(?x, ?pattern)", self._text, pattern=pattern)
+        if isinstance(pattern, str):
+            _check_pattern(pattern)
+        return self._test("REGEX", pattern)
 
-    def startswith(self, start: str) -> Expr:
-        return _apply("STRSTARTS(?x, ?start)", self._text, start=start)
+    def startswith(self, start: str | Expr) -> Expr:
+        return self._test("STRSTARTS", start)
 
-    def endswith(self, end: str) -> Expr:
-        return _apply("STRENDS(?x, ?end)", self._text, end=end)
+    def endswith(self, end: str | Expr) -> Expr:
+        return self._test("STRENDS", end)
 
     def lower(self) -> Expr:
         return _apply("LCASE(?x)", self._text)
@@ -192,6 +200,10 @@ class Texts:
 
     def len(self) -> Expr:
         return _apply("STRLEN(?x)", self._text)
+
+    def _test(self, function: str, other: str | Expr) -> Expr:
+        given = other if isinstance(other, Expr) else require_text(other, "what a text is searched for")
+        return Expr(tree.Call(function, (node_of(self._text), _text(node_of(given)))))
 
 
 @dataclass(frozen=True, slots=True)
@@ -242,6 +254,16 @@ def node_of(value: object) -> Any:
 
 def _apply(template: str, x: Expr, **others: object) -> Expr:
     return Expr(formula(template, x=x._node, **{name: node_of(value) for name, value in others.items()}))
+
+
+def _check_pattern(pattern: str) -> None:
+    """With a wrong one, a store would silently keep no row."""
+    try:
+        re.compile(_ESCAPE.sub(lambda found: found[1] or r"\w", pattern))
+    except re.error as error:
+        raise BadRequest(
+            f"{pattern[:100]!r} is no regular expression: {error.msg}. For plain text, use .str.contains()."
+        ) from None
 
 
 def _connected(kind: type[tree.And | tree.Or], *nodes: Any) -> Expr:

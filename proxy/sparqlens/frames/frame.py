@@ -126,7 +126,8 @@ class Frame(Fetchable, Aggregates["Frame"]):
         usual = "DESC" if descending else "ASC"
         listed: Iterable[Any] = columns.items() if isinstance(columns, Mapping) else as_list(columns)  # type: ignore[arg-type]
         keys = []
-        for name, direction in ((each, usual) if isinstance(each, str) else each for each in listed):
+        for each in listed:
+            name, direction = each if isinstance(each, list | tuple) and len(each) == 2 else (each, usual)
             if str(direction).upper() not in ("ASC", "DESC"):
                 raise BadRequest(f"`{name}` is sorted by 'ASC' or 'DESC', not by {direction!r}.")
             keys.append(tree.OrderKey(known_column(name, self._plan.columns), direction.upper() == "DESC"))
@@ -137,7 +138,8 @@ class Frame(Fetchable, Aggregates["Frame"]):
 
     def offset(self, count: int) -> Frame:
         """Skip so many rows."""
-        return self._then(steps.Slice(self._plan.last, None, _rows(count)))
+        skipped = _rows(count)
+        return self._then(steps.Slice(self._plan.last, None, skipped)) if skipped else Frame(self._plan)
 
     def head(self, count: int = 5, start: int = 0) -> Frame:
         """So many rows, from row `start` on. Without a sort, which ones is up to the store."""

@@ -169,7 +169,7 @@ class KnowledgeGraph:
         language: str | None = None,
     ) -> Frame:
         """The labels that hold every keyword, in any letter case, each with what it names."""
-        words = keywords.split() if isinstance(keywords, str) else list(keywords)
+        words = keywords.split() if isinstance(keywords, str) else as_list(keywords)
         paths = tuple(read_property(each, self._prefixes) for each in as_list(properties))
         if not words or not paths:
             raise BadRequest(f"A search needs at least one {'property' if words else 'keyword'}.")

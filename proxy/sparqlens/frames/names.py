@@ -30,6 +30,8 @@ def require_text(value: object, what: str) -> str:
 
 
 def as_list(names: str | Iterable[str]) -> list[str]:
+    if not isinstance(names, Iterable):
+        raise TypeError(f"give a name or a list of names, not {type(names).__name__}")
     return [names] if isinstance(names, str) else list(names)
 
 
@@ -67,6 +69,8 @@ def checked_iri(value: str) -> IRI:
 
 
 def read_prefixes(given: Mapping[str, str]) -> dict[str, str]:
+    if not isinstance(given, Mapping):
+        raise TypeError('prefixes are a dict, as in {"s": "http://example.org/shop#"}')
     prefixes = {}
     for name, namespace in given.items():
         prefix = require_text(name, "a prefix").removesuffix(":")

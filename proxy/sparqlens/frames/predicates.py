@@ -1,6 +1,6 @@
 """The ways to say which property `expand` follows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, TypeAlias
@@ -47,7 +47,7 @@ Predicates: TypeAlias = RDFPredicate | Iterable[Any]
 
 def read_predicates(given: Predicates) -> list[RDFPredicate]:
     """Of a list, or of one that was given without a list around it."""
-    listed = [given] if isinstance(given, RDFPredicate | str) else list(given)
+    listed = [given] if isinstance(given, str | Mapping) or not isinstance(given, Iterable) else list(given)
     if listed and isinstance(listed[0], str):
         listed = [listed]
     for each in listed:

@@ -7,6 +7,7 @@ from typing import Any
 from sparqlens.frames.query import virtuoso
 from sparqlens.frames.query.lowering import lower
 from sparqlens.frames.query.summaries import summarize
+from sparqlens.frames.query.times import as_instants
 from sparqlens.frames.steps import Step
 from sparqlens.sparql import tree
 from sparqlens.sparql.terms import IRI, Var
@@ -15,6 +16,8 @@ from sparqlens.table.compiler import compile_table
 from sparqlens.table.variables import Names
 from sparqlens.upstream.dialects import DIALECTS
 
+_HOLD_GROUPS = (tree.Select, tree.Group, tree.Optional, tree.Union)
+
 
 def build_query(
     last: Step, columns: tuple[Var, ...], graphs: Set[IRI | None], prefixes: Mapping[str, str], dialect: str
@@ -22,15 +25,18 @@ def build_query(
     """`graphs` are those that the steps read. One is named by `FROM`, and several by `GRAPH`."""
     is_across = len(graphs) > 1
     names = Names(columns)
-    if dialect == "virtuoso":
-        table = virtuoso.with_fences(lower(last, columns, names, virtuoso.summarize, is_across), names)
-    else:
-        table = lower(last, columns, names, summarize, is_across)
+    is_guarded = dialect == "virtuoso"
+    table = as_instants(
+        lower(last, columns, names, virtuoso.summarize if is_guarded else summarize, is_across)
+    )
+    if is_guarded:
+        table = virtuoso.with_fences(table, names)
     select = DIALECTS[dialect].mend_groups(tree.Query(compile_table(table))).form
     # FROM NAMED would empty the default graph.
     named = () if None in graphs else tuple(sorted(filter(None, graphs), key=lambda graph: graph.value))
     if is_across:
-        return tree.Query(transform(select, _merge_graphs), named_graphs=named, prefixes=prefixes)
+        select = transform(select, _merge_graphs, lambda node: isinstance(node, _HOLD_GROUPS))
+        return tree.Query(select, named_graphs=named, prefixes=prefixes)
     return tree.Query(select, default_graphs=named, prefixes=prefixes)
 
 

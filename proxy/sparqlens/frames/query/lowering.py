@@ -7,7 +7,7 @@ share a variable, and renaming or dropping a column costs the query nothing.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import TypeAlias, TypeVar, assert_never
@@ -22,7 +22,7 @@ from sparqlens.sparql.traverse import transform
 from sparqlens.table import algebra
 from sparqlens.table.algebra import Table
 from sparqlens.table.columns import columns_of
-from sparqlens.table.variables import Names, mentioned
+from sparqlens.table.variables import Names, is_volatile, mentioned
 
 Summarizer: TypeAlias = Callable[[Table, tuple[Var, ...], Mapping[Var, tree.Aggregate], Names], Table]
 _Node = TypeVar("_Node")
@@ -146,7 +146,7 @@ class _Lowering:
                 results = [self._made(column, scope) for column in aggregates]
                 shared, inputs = self._named((keys, tuple(aggregates.values())), scope)
                 summary = dict(zip(results, inputs, strict=True))
-                return lambda rows: _Rows(self.summarize(rows.table, shared, summary, self.names))
+                return lambda rows: self._group(rows, shared, summary)
             case steps.Distinct(_, columns):
                 kept = self._named(columns, scope)
                 return lambda rows: self._distinct(rows, kept)
@@ -168,11 +168,17 @@ class _Lowering:
             case JoinType.OuterJoin:
                 return _Rows(nulls.outer_join(left.table, right.table, keys, self.names))
 
+    def _group(self, rows: _Rows, keys: tuple[Var, ...], aggregates: Mapping[Var, tree.Aggregate]) -> _Rows:
+        table = rows.table
+        if all(each.distinct or each.name in ("MIN", "MAX", "SAMPLE") for each in aggregates.values()):
+            table = _as_set(table, mentioned(keys, *aggregates.values()))
+        return _Rows(self.summarize(table, keys, aggregates, self.names))
+
     def _distinct(self, rows: _Rows, columns: tuple[Var, ...]) -> _Rows:
         """Of equal rows the first stays, so a dropped column goes on ordering them by its first value."""
         match [key for key in rows.order if key.expression not in columns]:
             case []:
-                table: Table = algebra.Distinct(algebra.Project(rows.table, columns))
+                table: Table = algebra.Distinct(algebra.Project(_as_set(rows.table, set(columns)), columns))
                 return _Rows(table, rows.order, is_partial=rows.is_partial)
             case [key]:
                 first = self.names.fresh("first")
@@ -195,6 +201,27 @@ class _Lowering:
         if self.evaluations[id(step)] > 1 and not rows.is_partial:
             ordered = _Rows(rows.table, _once((*rows.order, *map(tree.OrderKey, columns_of(rows.table)))))
         return replace(rows, table=algebra.Slice(ordered.in_order(), step.limit, step.offset), is_sorted=True)
+
+
+def _as_set(table: Table, used: Set[Var]) -> Table:
+    """The same values in the `used` columns. A left join that brings none of them only repeats rows."""
+    later: list[algebra.Step] = []
+    while isinstance(table, algebra.Where | algebra.Extend | algebra.Join | algebra.LeftJoin):
+        match table:
+            case algebra.LeftJoin(left, other) if (used & set(columns_of(other))) <= set(columns_of(left)):
+                pass
+            case algebra.Join(_, other) | algebra.LeftJoin(_, other):
+                later.append(table)
+                used = used | set(columns_of(other))
+            case algebra.Where(_, expression) | algebra.Extend(_, _, expression):
+                if is_volatile(expression):
+                    break
+                later.append(table)
+                used = used | mentioned(expression)
+        table = table.table
+    for step in reversed(later):
+        table = replace(step, table=table)
+    return table
 
 
 def _once(keys: tuple[tree.OrderKey, ...]) -> tuple[tree.OrderKey, ...]:

@@ -1,18 +1,20 @@
 """Filters and joins in which a null matches nothing. In SPARQL's own join it matches everything.
 
-Each variable of these tables is bound in one place, or is the key of the join that brings it in again.
+Each variable of these tables is bound in one place, or is the key of the join that brings it in again. A
+`Match` holds only triple patterns, each perhaps in its graph.
 """
 
 from collections.abc import Callable, Iterable, Set
 from dataclasses import replace
 
 from sparqlens.sparql import tree
+from sparqlens.sparql.scope import in_scope
 from sparqlens.sparql.terms import IRI, Literal, Var
 from sparqlens.sparql.traverse import walk
 from sparqlens.table import algebra
 from sparqlens.table.algebra import Table
 from sparqlens.table.columns import columns_of
-from sparqlens.table.variables import Names, always_bound, mentioned, substitute
+from sparqlens.table.variables import Names, mentioned, substitute
 from sparqlens.upstream.dialect import ALL_ROWS
 
 NO_PARTNER = IRI("urn:x-sparqlens:null")
@@ -26,7 +28,7 @@ def never_null(table: Table) -> set[Var]:
     """The columns that have a value in every row, as far as the steps tell."""
     source, steps = algebra.unwind(table)
     if isinstance(source, algebra.Match):
-        sure = set(always_bound(tree.Group(source.patterns)))
+        sure = set(columns_of(source))
     else:
         sure = set.intersection(*map(never_null, source.tables))
     for step in steps:
@@ -51,7 +53,7 @@ def _has_value(expression: tree.Expression | None, sure: Set[Var]) -> bool:
         case IRI() | Literal() | tree.Aggregate("COUNT"):
             return True
         case tree.Aggregate("MIN" | "MAX" | "SAMPLE", argument):
-            return argument in sure
+            return _has_value(argument, sure)
         case tree.Call("COALESCE", options):
             return any(_has_value(option, sure) for option in options)
     return isinstance(expression, Var) and expression in sure
@@ -134,11 +136,15 @@ def _at_origin(table: Table, columns: Set[Var], change: Callable[[Table], Table 
 
 
 def inner_join(left: Table, right: Table, keys: tuple[Var, ...]) -> Table:
+    if isinstance(left, algebra.Match) and isinstance(right, algebra.Match):
+        return algebra.Match(left.patterns + right.patterns)
     return algebra.Join(_operand(left, keys), _operand(right, keys))
 
 
 def _operand(table: Table, keys: tuple[Var, ...]) -> Table:
     """Oxigraph 0.5 may put each row's key into an `OPTIONAL` subquery of the other side, before its limit."""
+    if isinstance(table, algebra.Match):
+        return table
     table = without_nulls(table, keys)
     nodes = walk(table, lambda node: not isinstance(node, _OPAQUE))
     for optional in (node.other for node in nodes if isinstance(node, algebra.LeftJoin)):
@@ -150,7 +156,7 @@ def _operand(table: Table, keys: tuple[Var, ...]) -> Table:
 
 def left_join(left: Table, right: Table, keys: tuple[Var, ...], names: Names) -> Table:
     """A key out of an `OPTIONAL` is followed inside that `OPTIONAL`, where it is never null."""
-    right = _operand(right, keys)
+    right = _operand(_keys_first(right, keys), keys)
     sure = never_null(left)
     if sure.issuperset(keys):
         return algebra.LeftJoin(left, right)
@@ -169,6 +175,13 @@ def left_join(left: Table, right: Table, keys: tuple[Var, ...], names: Names) ->
     for key, stand_in in stand_ins.items():
         left = algebra.Extend(left, stand_in, tree.Call("COALESCE", (key, NO_PARTNER)))
     return algebra.LeftJoin(left, substitute(right, stand_ins))
+
+
+def _keys_first(table: Table, keys: tuple[Var, ...]) -> Table:
+    """Oxigraph runs an `OPTIONAL` for each row, and of two patterns that look as cheap takes the first."""
+    if not isinstance(table, algebra.Match):
+        return table
+    return algebra.Match(tuple(sorted(table.patterns, key=lambda each: set(keys).isdisjoint(in_scope(each)))))
 
 
 def outer_join(left: Table, right: Table, keys: tuple[Var, ...], names: Names) -> Table:

@@ -61,6 +61,8 @@ class Expressions:
             match node:
                 case tree.Arithmetic():
                     guards += [tree.Call("ISNUMERIC", (each,)) for each in self._unsure_operands(node)]
+                case tree.Call("IF", (known, _, tree.Call("COALESCE", ()))) if _is_test(known):
+                    guards.append(known)
                 case tree.Comparison("<" | "<=" | ">" | ">=", left, right):
                     guards += self._comparable(left, right) + self._comparable(right, left)
         return list(dict.fromkeys(guards))

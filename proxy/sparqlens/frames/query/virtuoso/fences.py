@@ -32,6 +32,7 @@ class _Has(Flag):
     HARD_FILTER = auto()  # on several, or on one that may be null
     BIND = auto()
     OPTIONAL = auto()
+    JOIN = auto()  # of a subquery
     UNION = auto()
     DISTINCT = auto()
     GROUPS = auto()  # its own GROUP BY
@@ -98,7 +99,7 @@ class _Fencer:
             case algebra.Extend(before, _, expression):
                 # A BIND is written out wherever its column is used.
                 is_chained = not mentioned(expression).isdisjoint(_bound_last(rows.table))
-                trouble = ~(_Has.FILTER | _Has.LIMIT | _Has.SUBQUERY)
+                trouble = ~(_Has.FILTER | _Has.JOIN | _Has.LIMIT | _Has.SUBQUERY)
                 rows = rows.fenced_if(trouble if is_chained else trouble & ~_Has.BIND)
                 return rows.then(replace(step, expression=self._on(before).value(expression)), _Has.BIND)
             case algebra.Join() | algebra.LeftJoin():
@@ -114,6 +115,8 @@ class _Fencer:
                 )
             case algebra.Sort():
                 return self._sort(rows, step)
+            case algebra.Slice(_, limit, 0) if limit != 0 and rows.has == _Has.GROUPS | _Has.TOTAL:
+                return rows  # It is one row, and the limit would move to the subquery that it is made of.
             case algebra.Slice():
                 return _Rows(replace(step, table=rows.table), _Has.LIMIT | _Has.SLICE, rows.order)
             case algebra.Project(_, columns) if not mentioned(rows.order) <= set(columns):
@@ -151,6 +154,7 @@ class _Fencer:
             left, right = left.fenced_if(trouble), right.fenced_if(trouble)
             if (left.has | right.has) & _Has.NESTED:
                 left, right = _filtered_first(left, right), _filtered_first(right, left)
+                return left.joined(step, right, _Has.JOIN)
             return left.joined(step, right, _Has.NOTHING)
         if right.has & (trouble | _Has.LIMIT):
             right = self._grouped(right)
@@ -178,14 +182,16 @@ class _Fencer:
                 "Virtuoso would lose repeated rows of a property path in this outer join. Follow the path in "
                 "single steps, or call distinct() before the join."
             )
-        rows = rows.fenced_if(~(_Has.FILTER | _Has.LIMIT | _Has.SLICE))
+        rows = rows.fenced_if(~(_Has.FILTER | _Has.JOIN | _Has.LIMIT | _Has.SLICE))
         columns, count = columns_of(rows.table), tree.Bind(_ROWS, self._names.fresh("rows"))
         return _Rows(algebra.Project(algebra.Summarize(rows.table, columns, (count,)), columns), _Has.GROUPS)
 
     def _for_grouping(self, rows: _Rows, before: Table, used: frozenset[Var]) -> _Rows:
         """Straight after an OPTIONAL, it tells nulls apart."""
         trouble = _Has.UNFINISHED | _Has.GROUPS
-        return rows.fenced_if(trouble if used <= never_null(before) else trouble | _Has.OPTIONAL | _Has.SLICE)
+        if not used <= never_null(before):
+            trouble |= _Has.OPTIONAL | _Has.SLICE | _Has.JOIN
+        return rows.fenced_if(trouble)
 
     def _sort(self, rows: _Rows, step: algebra.Sort) -> _Rows:
         """Under a limit, it puts nulls anywhere in a descending order."""
@@ -212,7 +218,7 @@ def _filtered_first(rows: _Rows, other: _Rows) -> _Rows:
 
 
 def _holds_tables(node: object) -> bool:
-    return not isinstance(node, algebra.Match | tree.Bind)
+    return isinstance(node, algebra.Step | algebra.Append)
 
 
 def _keeps_repeats(node: object) -> bool:

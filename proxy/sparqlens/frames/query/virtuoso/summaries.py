@@ -28,6 +28,10 @@ def summarize(
             asked[aggregate] = names.fresh(hint.name)
         return asked[aggregate]
 
+    def take(aggregate: tree.Expression, column: Var) -> None:
+        if asked.setdefault(aggregate, column) != column:
+            finished[column] = asked[aggregate]
+
     for column, aggregate in aggregates.items():
         match aggregate:
             case tree.Aggregate("SUM" | "AVG" as name, Var() as value):
@@ -40,23 +44,24 @@ def summarize(
                 )
             case tree.Aggregate("MIN" | "MAX" | "SAMPLE", Var() as value) if value in keys:
                 finished[column] = value
-            case tree.Aggregate("MIN" | "MAX" | "SAMPLE" as name, value):
-                # Its SAMPLE of 0 is unbound. An IRI out of an aggregate matches no stored one.
-                found = part(tree.Aggregate("MIN" if name == "MIN" else "MAX", value), column)
-                finished[column] = formula("IF(isIRI(?v), IRI(STR(?v)), ?v)", v=found)
+            case tree.Aggregate("MIN" | "MAX" | "SAMPLE" as name, Var() as value):
+                # Its SAMPLE of 0 is unbound. What it picks from a bare variable equals no IRI or text.
+                cell = formula("COALESCE(?v, COALESCE())", v=value)
+                take(tree.Aggregate("MIN" if name == "MIN" else "MAX", cell), column)
             case tree.Aggregate("COUNT", Var() as value, False) if value not in sure:
                 # It counts some nulls.
                 is_there = Expressions({value}, set()).condition(formula("BOUND(?v)", v=value))
                 count = part(formula("SUM(IF(?there, 1, 0))", there=is_there), column)
                 finished[column] = count if keys else formula("COALESCE(?n, 0)", n=count)
-            case _ if asked.setdefault(aggregate, column) != column:
-                finished[column] = asked[aggregate]
-    if keys and not mentioned(keys, *aggregates.values()) <= sure:
-        # Beside nulls it gives a group the values of another, unless it counts with DISTINCT too.
+            case _:
+                take(aggregate, column)
+    picks = any(isinstance(each, tree.Aggregate) and each.name in ("MIN", "MAX") for each in asked)
+    if keys and (picks or not mentioned(keys, *aggregates.values()) <= sure):
+        # Beside nulls, or picking IRIs, it mixes up the groups, unless it counts with DISTINCT too.
         asked.setdefault(_ONE, names.fresh("one"))
     if not asked:
         part(tree.Aggregate("COUNT", None), Var("rows"))  # or it would take this for DISTINCT
-    if not keys and any(aggregate.name == "MIN" for aggregate in aggregates.values()):
+    if picks and not keys:
         table = _as_one_group(table, asked, names)
     else:
         table = algebra.Summarize(table, keys, tuple(tree.Bind(*each) for each in asked.items()))
@@ -68,7 +73,7 @@ def summarize(
 
 
 def _as_one_group(table: Table, asked: Mapping[tree.Expression, Var], names: Names) -> Table:
-    """With no GROUP BY, its MIN of texts is unbound."""
+    """With no GROUP BY, its least or greatest text is unbound, or 0."""
     key, inner = names.fresh("all"), {aggregate: names.fresh(made.name) for aggregate, made in asked.items()}
     binds = tuple(tree.Bind(*each) for each in inner.items())
     grouped = algebra.Summarize(algebra.Extend(table, key, formula("1")), (key,), binds)
