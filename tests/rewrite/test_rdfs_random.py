@@ -10,7 +10,7 @@ from sparqlens.sparql.terms import IRI
 from tests.hifun import generator, reference
 from tests.hifun.answers import same_rows
 from tests.support import random_sparql, rdfs
-from tests.support.inferring import in_memory, parse, servers  # noqa: F401
+from tests.support.inferring import in_memory, on_virtuoso, parse, servers  # noqa: F401
 
 QUERIES = 40
 
@@ -49,6 +49,16 @@ def test_sparql_sees_the_inferred_graph(servers, seed):  # noqa: F811
         changed += right != stated(parse(text))
     assert changed >= QUERIES / 8
     assert refused <= QUERIES / 10
+
+
+def test_a_range_of_many_properties_types_all_their_objects(on_virtuoso):  # noqa: F811
+    """Virtuoso's `isIRI` loses members only by a plan that it picks once it holds a few dozen graphs."""
+    for seed in range(1000, 1014):
+        random = Random(seed)
+        graph = random_graph(random, 0)
+        dataset = on_virtuoso.serve(graph, random_graph(random, 1))
+    text = "SELECT * { ?x a :F }"
+    assert dataset.ask(text) == in_memory(rdfs.closure(graph))(parse(text))
 
 
 HIFUN_QUERIES = 20

@@ -22,6 +22,10 @@ FAULTS = {
     "a literal that may be a subject": f"SELECT * {{ {PQ} OPTIONAL {{ ?z :t ?k }} OPTIONAL {{ ?z :r ?w }} }}",
     "a filter before OPTIONAL": "SELECT * { { SELECT DISTINCT ?x ?z { ?x :r ?z } } FILTER (?z != :n4) "
     "OPTIONAL { ?x :r ?z } }",
+    "a join on what may be unbound": f"SELECT * {{ {PQ} OPTIONAL {{ ?z :t ?y }} ?x :s ?y }}",
+    "a second choice": f"SELECT * {{ {PQ} OPTIONAL {{ ?z :t ?y }} OPTIONAL {RS} }}",
+    "OPTIONAL on what one branch binds": f"SELECT * {{ {PQ} {{ ?x :t ?y }} UNION {{ ?x :r ?k }} "
+    "OPTIONAL { ?y :s ?x } }",
     "a branch that binds less": f"SELECT * {{ {PQ} {{ {RS} ?x :t ?z }} UNION {{ {RS} }} }}",
 }
 

@@ -30,6 +30,7 @@ from sparqlens.table.formula import formula
 from sparqlens.table.variables import Names, always_bound, mentioned, substitute
 from sparqlens.upstream.dialect import ALL_ROWS
 from sparqlens.upstream.shapes import has_subquery, is_join, joins_first, may_copy, resources, visible
+from sparqlens.upstream.virtuoso_patterns import mend_patterns
 
 _IN_ORDER = tree.Optional | tree.Minus | tree.Bind
 _NO_PROPERTY = IRI("urn:x-sparqlens:no-such-property")
@@ -42,7 +43,7 @@ def mend_subqueries(query: tree.Query) -> tree.Query:
 
     Raises `Untranslatable` for an `EXISTS` that Virtuoso is known to get wrong in every form.
     """
-    form = _Mender(Names(mentioned(query))).form(query.form)
+    form = _Mender(Names(mentioned(query))).form(mend_patterns(query).form)
     return query if form == query.form else replace(query, form=form)
 
 
