@@ -46,10 +46,11 @@ _NAMES = IRI("http://xmlns.com/foaf/0.1/name"), IRI("http://schema.org/name")
 @dataclass(frozen=True, slots=True)
 class _Reach:
     things: int  # whose classes and properties are read
-    rows: int  # that any scan reads
+    cells: int  # of a column
+    triples: int  # that a scan reads
 
 
-_QUICK, _THOROUGH = _Reach(300, 100_000), _Reach(20_000, 1_000_000)
+_QUICK, _THOROUGH = _Reach(300, 10_000, 100_000), _Reach(20_000, 1_000_000, 1_000_000)
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,14 +102,16 @@ class Samples:
         """The classes and properties of the things in a column."""
         cells = algebra.Where(self._cells(pattern, column), formula("!isLiteral(?x)"))
         some = algebra.Slice(algebra.Distinct(cells), self._reach.things + 1)
-        things = [row[_X.name] for row in await self._rows(some) if _X.name in row]
+        rows, has_more = await gathered([self._rows(some), self._is_cut(pattern, column)])
+        things = [row[_X.name] for row in rows if _X.name in row]
         if not things:
-            return Neighbourhood()
+            return Neighbourhood(sampled=has_more)
         start = _named(things) or some
         ways = "?x a ?term", "?x ?term ?other", "?other ?term ?x"
         tallies = await gathered(self._tally(algebra.Join(start, match(way))) for way in ways)
         (classes, out, back), cut = zip(*tallies, strict=True)
-        return Neighbourhood(classes, _without_type(out), back, any(cut) or len(things) > self._reach.things)
+        sampled = has_more or any(cut) or len(things) > self._reach.things
+        return Neighbourhood(classes, _without_type(out), back, sampled)
 
     async def values(self, pattern: Thing, column: int) -> CommonValues:
         """Its most frequent values that match the search."""
@@ -120,9 +123,7 @@ class Samples:
             labelled = algebra.Where(algebra.Join(table, labels), self._matches(Var("label")))
             ways = algebra.Where(table, self._matches(_X)), algebra.Project(labelled, (_X, _N))
             table = algebra.Distinct(algebra.Append(ways))
-        size = algebra.Summarize(self._cells(pattern, column), (), (count(_N.name),))
-        rows, read = await gathered([self._most(table, _X, _VALUES + 1), self._rows(size)])
-        sampled = any(number(row, _N.name) >= self._reach.rows for row in read)
+        rows, sampled = await gathered([self._most(table, _X, _VALUES + 1), self._is_cut(pattern, column)])
         return CommonValues(_counted(rows[:_VALUES], _X), len(rows) > _VALUES, sampled)
 
     async def has_rows(self, table: algebra.Table) -> bool:
@@ -136,7 +137,11 @@ class Samples:
         return {**first, **second}
 
     def _cells(self, pattern: Thing, column: int) -> algebra.Table:
-        return algebra.Slice(_column(pattern, column), self._reach.rows)
+        return algebra.Slice(_column(pattern, column), self._reach.cells)
+
+    async def _is_cut(self, pattern: Thing, column: int) -> bool:
+        size = algebra.Summarize(self._cells(pattern, column), (), (count(_N.name),))
+        return any(number(row, _N.name) >= self._reach.cells for row in await self._rows(size))
 
     def _matches(self, value: Var) -> tree.Expression:
         """A literal that has the text in it, or an IRI whose local name has."""
@@ -148,15 +153,17 @@ class Samples:
 
     async def _tally(self, triples: algebra.Table) -> tuple[Found, bool]:
         """Each `?term` with the number of its things `?x`, and whether something may have been left out."""
-        pairs = algebra.Slice(algebra.Project(triples, (_X, _TERM)), self._reach.rows)
+        pairs = algebra.Slice(algebra.Project(triples, (_X, _TERM)), self._reach.triples)
         counts = algebra.Summarize(pairs, (_TERM,), (count(_N.name, _X.name), count("read")))
         rows = await self._most(counts, _TERM, _LISTED)
-        sampled = len(rows) == _LISTED or sum(number(row, "read") for row in rows) >= self._reach.rows
+        sampled = len(rows) == _LISTED or sum(number(row, "read") for row in rows) >= self._reach.triples
         return [pair for pair in _counted(rows, _TERM) if isinstance(pair[0], IRI)], sampled
 
     async def _most(self, table: algebra.Table, column: Var, limit: int) -> list[Solution]:
-        order = tree.OrderKey(_N, descending=True), tree.OrderKey(column)
-        return await self._rows(algebra.Slice(algebra.Sort(table, order), limit))
+        """Ties are put in order only among those kept, since comparing terms is dear to a store."""
+        by_count = tree.OrderKey(_N, descending=True)
+        kept = algebra.Slice(algebra.Sort(table, (by_count,)), limit)
+        return await self._rows(algebra.Sort(kept, (by_count, tree.OrderKey(column))))
 
     async def _rows(self, table: algebra.Table) -> list[Solution]:
         try:

@@ -16,6 +16,8 @@ _TYPES = {"js": JAVASCRIPT, "css": "text/css; charset=utf-8", "svg": "image/svg+
 # No dot but the last, so a name can't lead out of the folder.
 _NAME = re.compile(rf"(?:[\w-]{{1,50}}/){{0,3}}[\w-]{{1,50}}\.({'|'.join(_TYPES)})", re.ASCII)
 
+_OF_THE_FIRST_VIEW = ("lib", "explore", "results", "answers", "charts")
+
 
 @dataclass(frozen=True, slots=True)
 class File:
@@ -45,5 +47,9 @@ def _read(path: Path, content_type: str, _changed: int) -> File:
 def page(endpoints: str) -> File:
     """`endpoints` is the text for a client that runs no script."""
     template = (_FOLDER / "page.html").read_text(encoding="utf-8")
+    # Else a browser learns of each module from the one that imports it, a round trip later.
+    modules = (path for name in _OF_THE_FIRST_VIEW for path in sorted(_FOLDER.glob(f"static/{name}/*.js")))
+    links = (f'<link rel="modulepreload" href="{path.relative_to(_FOLDER).as_posix()}">' for path in modules)
+    template = template.replace("{preloads}", "\n".join(links))
     text = template.replace("{endpoints}", html.escape(endpoints, quote=False))
     return File.of(text.encode(), "text/html; charset=utf-8")

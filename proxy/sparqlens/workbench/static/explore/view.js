@@ -1,6 +1,5 @@
 // The Explore tab. The HIFUN text is its whole state: the proxy says what can be done to it, and this draws that.
 
-import { loadVega } from "../charts/vega.js";
 import { fill, h, latest, notice, stylesheet } from "../lib/dom.js";
 import { problemNotice } from "../lib/problems.js";
 import { isAbort } from "../lib/proxy.js";
@@ -109,7 +108,6 @@ class Explore {
 
   /** Whether the dataset has a first view. */
   async #start(signal) {
-    loadVega().catch(() => {}); // while the store is at work; a chart reports the failure
     const { query } = await this.#ask("start", {}, signal);
     const { state } = this.#shell;
     if (query && state.tab === "explore" && !state.query) this.#shell.navigate({ query }, { replace: true });
