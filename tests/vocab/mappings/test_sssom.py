@@ -111,3 +111,15 @@ async def test_a_literal_is_mapped_to_an_instance_and_back(tmp_path):
     assert await Pair(tmp_path, *data, files=files).best('"red"', Kind.LITERAL) == ("E1", ["z:Red"])
     [back] = await Pair(tmp_path, *data[::-1], files=files).propose("z:Red", Kind.INSTANCE)
     assert back.terms == (Literal("red"),)
+
+
+def test_the_metadata_may_make_a_side_literal_in_every_row(tmp_path):
+    table = "subject_label\tpredicate_id\tobject_id\nred\tskos:exactMatch\tz:Red\n"
+    [found] = loaded(tmp_path, METADATA + '#subject_type: "rdfs literal"\n' + table).correspondences
+    assert found == Correspondence(Literal("red"), Link.EQ, term("z:Red"))
+
+
+def test_a_superclass_is_a_subclass_read_backwards(tmp_path):
+    table = "subject_id\tpredicate_id\tobject_id\nNO:Wide\tsssom:superClassOf\tz:Narrow\n"
+    [found] = loaded(tmp_path, METADATA + table).correspondences
+    assert found == Correspondence(term("z:Narrow"), Link.SUB, term("a:Wide"), kind=Kind.CLASS)

@@ -14,13 +14,29 @@ from sparqlens.sparql.terms import IRI, Literal
 from sparqlens.text import did_you_mean
 from sparqlens.upstream.embedded.datafile import is_data_file
 from sparqlens.upstream.embedded.filetext import file_text
-from sparqlens.vocab.mappings.correspondence import PREDICATES, Correspondence, read_confidence, stated
+from sparqlens.vocab.mappings.correspondence import (
+    PREDICATES,
+    Correspondence,
+    Link,
+    Meaning,
+    read_confidence,
+    stated,
+)
 from sparqlens.vocab.mappings.expressions import Unusable
 from sparqlens.vocab.mappings.reading import checked_iri
-from sparqlens.vocab.model import Constant
+from sparqlens.vocab.model import Constant, Kind
 
-_BUILT_IN = {**WELL_KNOWN_PREFIXES, "sssom": "https://w3id.org/sssom/"}
+_BUILT_IN = {
+    **WELL_KNOWN_PREFIXES,
+    "sssom": "https://w3id.org/sssom/",
+    "semapv": "https://w3id.org/semapv/vocab/",
+}
 _NO_TERM = IRI(_BUILT_IN["sssom"] + "NoTermFound")
+_MEANINGS = {
+    **PREDICATES,
+    IRI(_BUILT_IN["sssom"] + "superClassOf"): Meaning(Link.SUB, Kind.CLASS, backwards=True),
+}
+_LITERAL_SIDE = re.compile(r"""\s*((?:subject|object)_type)\s*:\s*["']?(rdfs literal)""", re.IGNORECASE)
 _PREDICATE = re.compile(r"predicate[ _-]?id", re.IGNORECASE)
 _PREAMBLE = re.compile(r"""[\s,;]*(?:"?\s*#|$)|"?sep=.?"?\s*$""")
 
@@ -42,11 +58,13 @@ def sssom_entries(path: Path) -> Iterator[tuple[Callable[[], Correspondence | No
     if start is None:
         raise BadRequest("There is no table: SSSOM needs a row of column names.", line=len(lines))
     separator = max("\t,;|", key=lines[start].count)
-    prefixes = _prefixes([_comment(line, separator) for line in lines[:start]] or _beside(path))
+    metadata = [_comment(line, separator) for line in lines[:start]] or _beside(path)
+    prefixes = _prefixes(metadata)
+    of_all = {found[1].lower(): found[2] for found in map(_LITERAL_SIDE.match, metadata) if found}
     rows = csv.reader((line + "\n" for line in lines[start:]), delimiter=separator, skipinitialspace=True)
     line = start + 1
     try:
-        columns = _columns(next(rows), line)
+        columns = _columns(next(rows), of_all, line)
         line = start + rows.line_num + 1
         for cells in rows:
             last = start + rows.line_num
@@ -55,7 +73,9 @@ def sssom_entries(path: Path) -> Iterator[tuple[Callable[[], Correspondence | No
             ):
                 raise BadRequest("A quote is left open, and takes in the rows after it.", line=line)
             if any(cell.strip() for cell in cells) and not cells[0].startswith("#"):
-                row = {name: cell.strip() for name, cell in zip(columns, cells, strict=False)}
+                row = of_all | {
+                    name: cell.strip() for name, cell in zip(columns, cells, strict=False) if cell.strip()
+                }
                 yield partial(_read_row, row, prefixes), line
             line = last + 1
     except csv.Error as error:
@@ -72,10 +92,10 @@ def _text(path: Path) -> str:
         return path.read_bytes().decode("utf-8-sig", errors="replace")
 
 
-def _columns(cells: list[str], line: int) -> list[str]:
+def _columns(cells: list[str], of_all: Mapping[str, str], line: int) -> list[str]:
     names = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
     for needed in ("predicate_id",), ("subject_id", "subject_label"), ("object_id", "object_label"):
-        is_literal = f"{needed[0].removesuffix('_id')}_type" in names
+        is_literal = f"{needed[0].removesuffix('_id')}_type" in (*names, *of_all)
         if needed[0] not in names and not (is_literal and needed[-1] in names):
             advice = did_you_mean(needed[0], names) or " Only lines that start with # may precede the names."
             raise BadRequest(f"There is no column `{needed[0]}`.{advice}", line=line)
@@ -137,7 +157,7 @@ def _read_row(row: Mapping[str, str], prefixes: Mapping[str, str]) -> Correspond
         return None
     if "\N{REPLACEMENT CHARACTER}" in subject.value + value.value:
         raise Unusable("A term has a letter of a code page such as Windows-1252. Save the file as UTF-8.")
-    meaning = PREDICATES.get(_expand(row, "predicate_id", prefixes))
+    meaning = _MEANINGS.get(_expand(row, "predicate_id", prefixes))
     if meaning is None:
         raise Unusable(f"`{row['predicate_id'][:80]}` is no equivalence, subsumption or SKOS match.")
     return stated(subject, meaning, value, read_confidence(row.get("confidence", "")))
