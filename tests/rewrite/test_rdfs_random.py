@@ -25,13 +25,13 @@ def test_sparql_sees_the_inferred_graph(servers, seed):  # noqa: F811
     random = Random(seed)
     graphs = [random_graph(random, 0), random_graph(random, 1), rdfs.read(":n0 :p :n1 ; a :A . :n1 :q :n2 .")]
     dataset = servers.serve(*graphs)
-    on_virtuoso = dataset.dialect.name == "virtuoso"
-    if not on_virtuoso:  # the embedded store's default graph has the named ones in it
+    is_virtuoso = dataset.dialect.name == "virtuoso"
+    if not is_virtuoso:  # the embedded store's default graph has the named ones in it
         graphs[0] = set().union(*graphs)
     default, *named = map(rdfs.closure, graphs)
     written_in = in_memory(default, dict(zip(dataset.names, named, strict=True)))
     stated = in_memory(graphs[0], dict(zip(dataset.names, graphs[1:], strict=True)))
-    queries = random_sparql.Queries(random, repeats=not on_virtuoso, graphs=[f"<{n}>" for n in dataset.names])
+    queries = random_sparql.Queries(random, repeats=not is_virtuoso, graphs=[f"<{n}>" for n in dataset.names])
     changed = refused = 0
     for _ in range(QUERIES):
         text = queries.query()
@@ -42,7 +42,7 @@ def test_sparql_sees_the_inferred_graph(servers, seed):  # noqa: F811
             refused += 1
             continue
         # Oxigraph's `|` drops repeated rows, and its `!` does so in some plans. There only the rows compare.
-        if isinstance(right, bool) or not ("!(" in text or (on_virtuoso and "|" in text)):
+        if isinstance(right, bool) or not ("!(" in text or (is_virtuoso and "|" in text)):
             assert answer == right, text
         elif "COUNT" not in text:
             assert set(answer) == set(right), text

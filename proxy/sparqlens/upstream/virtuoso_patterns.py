@@ -36,7 +36,7 @@ def _mended(node: Any) -> Any:
 
 def _with_unbound_apart(group: tree.Group) -> tree.Group:
     filters = [element for element in group.elements if isinstance(element, tree.Filter)]
-    steps = [element for element in group.elements if not isinstance(element, tree.Filter)]
+    steps: list[tree.Pattern] = [each for each in group.elements if not isinstance(each, tree.Filter)]
     if not any(isinstance(step, tree.Optional | tree.Union) for step in steps[:-1]):
         return group
     branches = tuple(islice(_branches(joins_first(steps), set()), _MOST_BRANCHES + 1))

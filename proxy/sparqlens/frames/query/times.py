@@ -1,4 +1,4 @@
-"""Compare dates and times as a table does. In SPARQL a date compares with no `dateTime`, and drops its row."""
+"""Compare dates and times as a table does. In SPARQL no date compares with a `dateTime`: its row drops."""
 
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
