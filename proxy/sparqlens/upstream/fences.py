@@ -14,11 +14,10 @@ it is joined to other rows, such a subquery is run whole for each of them. There
 `GROUP BY` of all columns, wherever that compiles.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from sparqlens.sparql import tree
-from sparqlens.sparql.terms import IRI, Var
+from sparqlens.sparql.terms import Var
 from sparqlens.sparql.traverse import transform, walk
 from sparqlens.table import algebra
 from sparqlens.table.columns import columns_of
@@ -27,6 +26,7 @@ from sparqlens.table.repeats import has_no_repeats, ignores_repeats
 from sparqlens.table.variables import Names, mentioned, substitute
 from sparqlens.upstream import virtuoso_expressions as expressions
 from sparqlens.upstream.dialect import ALL_ROWS
+from sparqlens.upstream.fenceless import hoisted, inlined, is_plain_negation, only_joins
 
 _PASSIVE = (algebra.Project, algebra.Sort, algebra.Slice)
 _MOST_INLINED = 3
@@ -99,7 +99,7 @@ class _Fencer:
 
     def fenced(self, table: algebra.Table, place: _Place) -> _State:
         source, steps = algebra.unwind(table)
-        steps = _inlined(list(_hoisted(steps)))
+        steps = inlined(list(hoisted(steps)))
         as_set = ignores_repeats(steps, place.as_set)
         state = self._source(source, replace(place, as_set=as_set[0]))
         state.place = place
@@ -112,7 +112,7 @@ class _Fencer:
                 step = algebra.Summarize(step.table, keys, ())
             if isinstance(step, algebra.Summarize):
                 self._summarize(state, step)
-            elif _is_plain_negation(step) and not place.joined:
+            elif is_plain_negation(step) and not place.joined:
                 state.table = replace(step, table=state.table)
             elif isinstance(step, algebra.Distinct) and (place.joined or position < last_join):
                 if state.needs_fence(step) and not place.by_row:
@@ -187,7 +187,7 @@ class _Fencer:
         # A false group finds no partner in a join. In a branch it is dropped later, unless a true one may
         # have no keys either.
         may_show = not place.joined and (not place.branch or optional.issuperset(step.keys))
-        if step.keys and may_show and not _only_joins(step.table):
+        if step.keys and may_show and not only_joins(step.table):
             self._drop_false_group(state)
         if spellings:
             state.table = algebra.Project(state.table, columns_of(step))
@@ -270,79 +270,12 @@ def _grouped(table: algebra.Table, names: Names) -> algebra.Table:
     return algebra.Project(algebra.Join(algebra.Match(), grouped), columns)
 
 
-def _only_joins(table: algebra.Table) -> bool:
-    """Whether it is made of triples alone, so that Virtuoso can't tell beforehand that it has no row."""
-    source, steps = algebra.unwind(table)
-    return (
-        isinstance(source, algebra.Match)
-        and all(_is_open_triple(pattern) for pattern in source.patterns)
-        and all(
-            isinstance(step, algebra.Project | algebra.Distinct)
-            or (isinstance(step, algebra.Join | algebra.LeftJoin) and _only_joins(step.other))
-            for step in steps
-        )
-    )
-
-
-def _is_plain_negation(step: algebra.Step) -> bool:
-    """`OPTIONAL` and `!BOUND` over triples alone, which it computes rightly as they stand."""
-    match step:
-        case algebra.Where(algebra.LeftJoin() as both, tree.Unary("!", tree.Call("BOUND"))):
-            return _only_joins(both) and sum(isinstance(n, algebra.LeftJoin) for n in walk(both)) == 1
-    return False
-
-
-def _is_open_triple(pattern: tree.Pattern) -> bool:
-    match pattern:
-        case tree.TriplePattern(Var(), IRI(), Var() | IRI()):
-            return True
-    return False
-
-
-def _inlined(steps: list[algebra.Step]) -> list[algebra.Step]:
-    """Arithmetic goes into the one aggregate that uses it, which saves a fence around all the rows."""
-    for at in reversed(range(len(steps) - 1)):
-        match steps[at : at + 2]:
-            case [algebra.Extend(table, column, value), algebra.Summarize(_, keys, aggregates)]:
-                uses = sum(node == column for node in walk(aggregates))
-                if uses == 1 and column not in keys and expressions.is_total_arithmetic(value):
-                    steps[at : at + 2] = [
-                        algebra.Summarize(table, keys, substitute(aggregates, {column: value}))
-                    ]
-    return steps
-
-
 def _computes_on_groups(table: algebra.Table) -> bool:
     nodes = list(walk(table))
     made = {column for node in nodes if isinstance(node, algebra.Summarize) for column in columns_of(node)}
     return any(
         isinstance(node, algebra.Extend) and not made.isdisjoint(mentioned(node.expression)) for node in nodes
     )
-
-
-def _hoisted(steps: list[algebra.Step]) -> Iterator[algebra.Step]:
-    """What a joined table computes on its aggregates at its end is computed after the join instead."""
-    for step in steps:
-        if not isinstance(step, algebra.Join):
-            yield step
-            continue
-        other, after = step.other, list[algebra.Extend]()
-        while isinstance(other, algebra.Project | algebra.Extend):
-            after += [other] if isinstance(other, algebra.Extend) else []
-            other = other.table
-        left = set(columns_of(step.table))
-        shared = left.intersection(columns_of(step.other))
-        if (
-            after
-            and isinstance(other, algebra.Summarize)
-            and shared
-            and shared == left.intersection(columns_of(other))
-        ):
-            yield algebra.Join(step.table, other)
-            yield from reversed(after)
-            yield algebra.Project(step, columns_of(step))
-        else:
-            yield step
 
 
 def _is_fenced(table: algebra.Table) -> bool:
