@@ -2,6 +2,7 @@
 
 import json
 import random
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -9,11 +10,12 @@ import yaml
 from typer.testing import CliRunner
 
 from sparqlens.cli.app import app
+from sparqlens.cli.gold import read_pairs
 from sparqlens.errors import ConfigError
 from sparqlens.vocab.quality import training
 from sparqlens.vocab.quality.forest import Forest, shipped
 from sparqlens.vocab.quality.outcomes import Outcome, Summary
-from tests.rewriting.books import write
+from tests.rewriting.books import Books, write
 
 QUESTIONS = {
     "novels": ("?x a s:Novel", "?x t:genre t:fiction"),
@@ -76,8 +78,23 @@ def test_a_trained_model_is_the_one_that_predicts(run, tmp_path, pairs):
     trained = run("rewrite", "train", configure(tmp_path), "--pairs", pairs, "--output", model)
     assert trained.exit_code == 0, trained.stderr
     assert Forest.read(model).features == shipped().features
+    # Three cases are too few to split, so each estimate of 1 is corrected by about their mean error.
+    predicted = Forest.read(model).predict({"estimate": 1})
+    assert predicted == pytest.approx((2 + 18 / 23) / 3, abs=0.03)
     report = run("rewrite", "eval", configure(tmp_path, model=str(model)), "--pairs", pairs).stdout
-    assert f"old, from library to press: F1 0.78, predicted {Forest.read(model).predict({}):.2f}" in report
+    assert f"old, from library to press: F1 0.78, predicted {predicted:.2f}" in report
+
+
+def test_a_model_of_the_first_version_predicts_as_it_did(tmp_path):
+    settings, model = write(tmp_path), Path(__file__).with_name("model-v1.json")
+    (mapping,) = settings["mappings"]
+    mapping |= {"model": str(model), "files": mapping["files"][:1]}
+    with Books(settings) as books:
+        done = [
+            books.plan(f"SELECT * {{ ?b {p} }}").rewriting for p in ("a s:Novel", "a s:Book", "s:pages ?p")
+        ]
+    assert [each.quality for each in done] == [0.629, 0.996, 0.5]
+    assert set(Forest.read(model).features) <= done[0].features.keys()
 
 
 def test_tune_prints_weights_that_a_configuration_takes(run, tmp_path, pairs):
@@ -108,12 +125,19 @@ def test_a_wrong_table_of_pairs_is_told_by_its_line(run, tmp_path, pairs, table,
     assert cause in result.stderr
 
 
+def test_blank_lines_and_accents_of_either_form_are_read(pairs):
+    for dataset in "library", "press":
+        (pairs.parent / "questions" / dataset / "caf\xe9.sparql").write_text("ASK {}")
+    pairs.write_text("question,source,target\n  \ncafe\u0301,library,press\n", "utf-8")
+    assert [pair.question for pair in read_pairs(pairs)] == ["caf\xe9"]
+
+
 def noise(questions):
     """Each question has an F1 of its own, and a feature that gives the question away."""
     chance = random.Random(0)
     scores = [chance.random() for _ in range(questions)]
     return [
-        Outcome(f"q{n}", "a", "b", score, score, 1, 1, {"tell": n, "noise": chance.random()})
+        Outcome(f"q{n}", "a", "b", score, score, 1, 1, {"tell": n, "estimate": 0, "noise": chance.random()})
         for n, score in enumerate(scores)
         for _ in range(20)
     ]
@@ -134,9 +158,22 @@ def test_the_json_predicts_as_scikit_learn_does(tmp_path):
     assert [model.predict(each.features) for each in outcomes] == pytest.approx(right, abs=0.001)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_model_that_an_editor_saved_again_is_the_same(tmp_path, encoding):
+    (tmp_path / "model.json").write_text(shipped().json().decode(), encoding, newline="\r\n")
+    assert Forest.read(tmp_path / "model.json") == shipped()
+
+
 @pytest.mark.parametrize(
     "text",
-    ["", "[]", '{"format": "sparqlens-quality", "version": 1, "features": [], "trees": [[0, 1, 0, 1]]}'],
+    [
+        "",
+        "[]",
+        '{"format": "sparqlens-quality", "version": 1, "features": [], "trees": [[0, 1, 0, 1]]}',
+        '{"format": "sparqlens-quality", "version": 2, "features": [], "trees": [0], "baseline": "score"}',
+        '{"format": "sparqlens-quality", "version": 2, "features": ["score"], "trees": [0]}',
+        '{"format": "sparqlens-quality", "version": 3, "features": [], "trees": [0]}',
+    ],
 )
 def test_what_is_no_model_is_refused(tmp_path, text):
     (tmp_path / "model.json").write_text(text)

@@ -1,7 +1,9 @@
 """Read gold queries: a table of pairs, and each question in the words of each dataset."""
 
 import csv
+from itertools import product
 from pathlib import Path
+from unicodedata import normalize
 
 from sparqlens.engine.evaluation import Pair
 from sparqlens.errors import BadRequest, ConfigError
@@ -24,22 +26,25 @@ def read_pairs(table: Path, questions: Path | None = None) -> list[Pair]:
         )
 
     def query(dataset: str, question: str) -> str:
-        for suffix in _SUFFIXES:
-            if (path := folder / dataset / f"{question}{suffix}").is_file():
+        # macOS writes an accent apart from its letter, in a table or in a file's name.
+        names = question, normalize("NFC", question), normalize("NFD", question)
+        for suffix, name in product(_SUFFIXES, names):
+            if (path := folder / dataset / f"{name}{suffix}").is_file():
                 return _text(path)
         raise ConfigError(
             f"There is no {folder / dataset / question}.sparql.", file=table, line=rows.line_num
         )
 
     pairs = []
-    for row in filter(any, rows):
-        cells = dict(zip(head, map(str.strip, row), strict=False))
+    for row in filter(any, ([cell.strip() for cell in each] for each in rows)):
+        cells = dict(zip(head, row, strict=False))
         question, source, target = (cells.get(name, "") for name in _COLUMNS)
         if not (question and source and target) or source == target:
             raise ConfigError(
                 "A pair is a question and two different datasets.", file=table, line=rows.line_num
             )
-        pairs.append(Pair(question, source, target, query(source, question), query(target, question)))
+        asked, gold = query(source, question), query(target, question)
+        pairs.append(Pair(normalize("NFC", question), source, target, asked, gold))
     if not pairs:
         raise ConfigError("The table has no pairs.", file=table)
     return pairs

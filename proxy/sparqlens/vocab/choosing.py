@@ -12,7 +12,8 @@ from sparqlens.sparql.tree import Group, TriplePattern
 from sparqlens.vocab.apply.forms import variables_of
 from sparqlens.vocab.lookups import REMEMBERED_SECONDS
 from sparqlens.vocab.model import Relation, Replacement, X, Y
-from sparqlens.vocab.shapes.evidence import Evidence, Fit, Sides
+from sparqlens.vocab.shapes.evidence import Evidence, Fit
+from sparqlens.vocab.shapes.links import Sides
 from sparqlens.vocab.shapes.merit import likeness, merit, words_in
 from sparqlens.vocab.shapes.search import Learnt, learn
 from sparqlens.vocab.shapes.traits import Traits
@@ -58,7 +59,7 @@ class Chooser:
             # These rules read the very answers that score them, so a long pattern may only fit those.
             cost = choice.triples - 1 if re.fullmatch(r"[AP]\d+", each.rule) else 0
             merits[choice] = merit(fit.score, fit.examples, fit.size, max(trust, choice.likeness), 2 * cost)
-            merits[choice] += 0 if cost else benefit
+            merits[choice] += (0 if cost else benefit) - fit.strangeness
             if _is_good(fit) and not cost:
                 may_learn = False
                 break
@@ -70,9 +71,11 @@ class Chooser:
                     Replacement(learnt.pattern, SHAPE, score, relation=Relation.CLOSE), fit, learnt.likeness
                 )
                 merits[choice] = merit(score, fit.examples, fit.size, learnt.likeness, learnt.cost)
+                merits[choice] -= fit.strangeness
         return sorted(merits, key=lambda choice: -merits[choice])
 
 
 def _is_good(fit: Fit) -> bool:
     """A few examples can't tell a class from a far wider one, but the sizes can."""
-    return (fit.score or 0) >= _GOOD and fit.size >= (0.5 if fit.examples >= 20 else 0.9)
+    is_as_large = fit.size >= (0.5 if fit.examples >= 20 else 0.9)
+    return (fit.score or 0) >= _GOOD and is_as_large and not fit.is_strange

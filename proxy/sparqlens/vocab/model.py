@@ -32,10 +32,6 @@ class Relation(StrEnum):
     NARROWER = "narrower"
     CLOSE = "close"  # alike, with no promise either way
 
-    @property
-    def converse(self) -> "Relation":
-        return {Relation.BROADER: Relation.NARROWER, Relation.NARROWER: Relation.BROADER}.get(self, self)
-
 
 @dataclass(frozen=True, slots=True)
 class Replacement:
@@ -54,6 +50,7 @@ class Replacement:
     details: Mapping[str, object] = field(default_factory=dict, compare=False)  # plain JSON values
     terms: tuple[Constant, ...] = ()  # if it is no more than terms of the target put in the term's place
     all_terms: bool = False  # a triple pattern must hold of each of `terms`, not just of one
+    is_sampled: bool = False  # a look-up for it reached its limit, so it may lack alternatives
 
 
 class View(Protocol):

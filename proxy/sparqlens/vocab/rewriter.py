@@ -1,7 +1,8 @@
 """From a query in the source's vocabulary to one in the target's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 
 from sparqlens.catalog.memory import Memory
 from sparqlens.errors import Untranslatable
@@ -15,6 +16,7 @@ from sparqlens.table.variables import Names, mentioned
 from sparqlens.vocab.apply.forms import may_repeat
 from sparqlens.vocab.apply.fragments import Fragment, fragments_in, replace_fragments
 from sparqlens.vocab.apply.substitution import Place, Use, substitute, terms_of, uses_in
+from sparqlens.vocab.apply.texts import respell, texts_in
 from sparqlens.vocab.apply.unfolding import spread, unfold
 from sparqlens.vocab.choosing import SHAPE, TOO_DEAR, Choice, Chooser
 from sparqlens.vocab.lookups import REMEMBERED_SECONDS, Lookups, one_of
@@ -24,13 +26,13 @@ from sparqlens.vocab.quality.features import features_of
 from sparqlens.vocab.quality.forest import Forest
 from sparqlens.vocab.rewriting import Rewriting, Step
 from sparqlens.vocab.rules import Proposer, Rule
-from sparqlens.vocab.shapes.evidence import Sides
-from sparqlens.vocab.shapes.links import Links
+from sparqlens.vocab.shapes.links import Links, Sides
 from sparqlens.vocab.similarity import similarity_factor
 from sparqlens.vocab.weights import Weights
 
 _MOST_TERMS = 500  # of one query; each costs look-ups
 _MOST_PATTERNS = 32  # terms and fragments of one query that are tried on the data
+_MOST_LISTED = 5  # instances that may stand for one, where no link says so
 _BY_TERMS = ""  # the rule of a fragment whose terms are replaced one by one
 _ROLES = (Kind.CLASS, Kind.PROPERTY)
 _STANDARD = "http://www.w3.org/"
@@ -54,6 +56,7 @@ class _Work:
     warnings: list[str] = field(default_factory=list)
     trials: int = 0
     ranked: dict[tuple[Constant, Kind], list[Choice]] = field(default_factory=dict)
+    opened: set[Fragment] = field(default_factory=set)  # those that are taken in smaller ones
 
 
 class Rewriter:
@@ -79,22 +82,26 @@ class Rewriter:
     async def _rewrite(self, original: Query) -> Rewriting:
         names = Names(mentioned(original))
         work = _Work(query := unfold(original, names))
-        if not await self._choices(work):
-            return Rewriting(original, (), 1.0, 1.0, {})
+        texts = await self._texts(work)
+        if not await self._choices(work) and not texts:
+            return Rewriting(original, (), 1.0, 1.0, {}, tuple(work.warnings))
+        query = respell(query, {text: terms_of(choice.replacement) for text, choice in texts.items()})
         patterned = {term for (term, _), ranked in work.ranked.items() if ranked and not _as_name(ranked[0])}
         query = work.query = spread(query, {t for t, kind in work.ranked if kind in _ROLES} & patterned)
         uses, choices = uses_in(query), await self._choices(work)
 
-        wholes: dict[Fragment, Choice] = {}
-        for fragment in fragments_in(query)[:_MOST_PATTERNS]:
-            if choice := await self._whole(fragment, choices, work):
-                wholes[fragment] = choice
+        def outside(fragments: Iterable[Fragment]) -> set[Use]:
+            emptied = dict.fromkeys(fragments, Group())
+            return set(uses_in(replace_fragments(work.query, work.opened, emptied, Names())))
+
+        wholes = await self._wholes(choices, work)
         replaced = {each: choice for each, choice in wholes.items() if choice.replacement.rule != _BY_TERMS}
-        left = set(uses_in(replace_fragments(query, dict.fromkeys(replaced, Group()), Names())))
+        left = outside(replaced)
         if missing := [use for use, choice in choices.items() if use in left and not choice]:
-            raise _untranslatable(missing, work)
+            raise _untranslatable(missing, work.ranked, [*work.warnings, *self._left_out()])
         chosen = {use: choice for use, choice in choices.items() if use in left and choice}
-        query = replace_fragments(query, {f: c.replacement.pattern for f, c in replaced.items()}, names)
+        patterns = {fragment: choice.replacement.pattern for fragment, choice in replaced.items()}
+        query = replace_fragments(query, work.opened, patterns, names)
         query = substitute(query, {use: choice.replacement for use, choice in chosen.items()}, names)
         if columns(query) != columns(original):
             raise Untranslatable("`SELECT *` has no variable to select here. Write ASK.")
@@ -105,14 +112,56 @@ class Rewriter:
                 Step(u.term, choice, fragment.pattern) for u in uses_in(fragment.elements) if u in choices
             ]
         order = {use.term: index for index, use in enumerate(uses)}
-        steps = sorted(dict.fromkeys(steps), key=lambda step: order[step.term])
+        steps.sort(key=lambda step: order[step.term])
+        steps = list(dict.fromkeys([*steps, *starmap(Step, texts.items())]))
         # A fragment that was tried as a whole says more of the answer than its terms do.
-        apart = set(uses_in(replace_fragments(work.query, dict.fromkeys(wholes, Group()), Names())))
-        parts = [*wholes.values(), *(choice for use, choice in chosen.items() if use in apart)]
+        apart = outside(wholes)
+        parts = [*wholes.values(), *(c for use, c in chosen.items() if use in apart), *texts.values()]
         similarity = similarity_factor(step.choice.replacement.similarity for step in steps)
-        features = features_of(work.query, len(uses), steps, parts, similarity)
+        features = features_of(work.query, len(uses) + len(texts), steps, parts, similarity)
         quality = round(self._mappings.model.predict(features), 3)
-        return Rewriting(query, tuple(steps), round(similarity, 3), quality, features, tuple(work.warnings))
+        warnings = *work.warnings, *self._doubts(steps)
+        return Rewriting(query, tuple(steps), round(similarity, 3), quality, features, warnings)
+
+    def _doubts(self, steps: Sequence[Step]) -> Iterator[str]:
+        if sampled := [step.term for step in steps if step.choice.replacement.is_sampled]:
+            yield (
+                f"The rule for {_listed(sampled)} saw only a sample of the data, since a look-up reached "
+                "its limit. The replacement may miss rows."
+            )
+        if any(step.choice.replacement.relation is not Relation.EQUIVALENT for step in steps):
+            yield from self._left_out()
+
+    def _left_out(self) -> Iterator[str]:
+        """One of those might have been the mapping that is missed. Their files are no client's business."""
+        if count := len(self._mappings.alignment.problems):
+            yield f"Of the mappings, {count:,} could not be used. `sparqlens check` lists them."
+
+    async def _texts(self, work: _Work) -> dict[Literal, Choice]:
+        """For each string in a filter or in `VALUES` that the target spells otherwise, how it does."""
+        texts = texts_in(work.query)
+        if len(texts) > _MOST_TERMS:
+            work.warnings.append(f"Only the first {_MOST_TERMS} strings were looked for in this dataset.")
+        return {
+            text: ranked[0]
+            for text in texts[:_MOST_TERMS]
+            if (ranked := await self._ranked(Use(text, Kind.LITERAL), work))
+            and terms_of(ranked[0].replacement)
+        }
+
+    async def _wholes(self, choices: Mapping[Use, Choice | None], work: _Work) -> dict[Fragment, Choice]:
+        """A fragment with a term that nothing stands for, and no replacement, is tried in smaller ones."""
+        tried: dict[Fragment, Choice | None] = {}
+        while new := [each for each in fragments_in(work.query, work.opened) if each not in tried]:
+            if len(tried) >= _MOST_PATTERNS:
+                break
+            for fragment in new[: _MOST_PATTERNS - len(tried)]:
+                has_rule = self._proposer.has_rule_inside(fragment.pattern)
+                tried[fragment] = None if has_rule else await self._whole(fragment, choices, work)
+                has_gap = any(use in choices and not choices[use] for use in uses_in(fragment.elements))
+                if has_rule or (has_gap and not tried[fragment]):
+                    work.opened.add(fragment)
+        return {fragment: choice for fragment, choice in tried.items() if choice}
 
     async def _choices(self, work: _Work) -> dict[Use, Choice | None]:
         """For each term that needs a replacement, the best that fits its place."""
@@ -139,12 +188,24 @@ class Rewriter:
                         named for each in await self._choose(term, role, work) if (named := _as_name(each))
                     ]
         if ranked := await self._choose(term, kind, work):
+            if kind is Kind.INSTANCE and use.place is not Place.TRIPLE:
+                return [await self._as_instances(each) for each in ranked]
             return ranked
         # No rows are then the right answer: the target has no such text, or neither has any such thing.
         is_neutral = use.place in (Place.LIST, Place.ARGUMENT) or term.value.startswith(_STANDARD)
         if kind is Kind.LITERAL or (is_neutral and not await self._source.uses(term, kind)):
             return None
         return []
+
+    async def _as_instances(self, choice: Choice) -> Choice:
+        """A list has no room for the pattern that stands for an instance, but for the few that it selects."""
+        if terms_of(given := choice.replacement):
+            return choice
+        rows = await self._target.solutions(given.pattern.elements, [X], _MOST_LISTED + 1)
+        terms = sorted((term for (term,) in rows if isinstance(term, IRI)), key=lambda iri: iri.value)
+        if not len(terms) == len(rows) <= _MOST_LISTED:
+            return choice
+        return replace(choice, replacement=replace(given, terms=tuple(terms)))
 
     async def _choose(self, term: Constant, kind: Kind, work: _Work) -> list[Choice]:
         if (term, kind) not in work.ranked:
@@ -249,20 +310,23 @@ def _is_boolean(term: Constant) -> bool:
     return isinstance(term, Literal) and term.datatype == XSD_BOOLEAN
 
 
-def _untranslatable(missing: Sequence[Use], work: _Work) -> Untranslatable:
-    def listed(uses: Sequence[Use]) -> str:
-        return ", ".join(dict.fromkeys(print_term(use.term) for use in uses))
+def _listed(terms: Iterable[Constant]) -> str:
+    return ", ".join(dict.fromkeys(map(print_term, terms)))
 
-    found = {term for (term, _), ranked in work.ranked.items() if ranked}
+
+def _untranslatable(
+    missing: Sequence[Use], ranked: Mapping[tuple[Constant, Kind], Sequence[Choice]], warnings: list[str]
+) -> Untranslatable:
+    found = {term for (term, _), choices in ranked.items() if choices}
     sentences = []
-    if unknown := [use for use in missing if use.term not in found]:
+    if unknown := [use.term for use in missing if use.term not in found]:
         sentences.append(
-            f"Nothing in this dataset is known to stand for {listed(unknown)}. "
+            f"Nothing in this dataset is known to stand for {_listed(unknown)}. "
             "Check the spelling, or add a mapping, a rule, or links between instances."
         )
-    if misplaced := [use for use in missing if use.term in found]:
+    if misplaced := [use.term for use in missing if use.term in found]:
         sentences.append(
-            f"What stands for {listed(misplaced)} is no single term, so it can't be put in a repeated path, "
+            f"What stands for {_listed(misplaced)} is no single term, so it can't be put in a repeated path, "
             "a list or an expression. Use the term in a plain triple pattern."
         )
-    return Untranslatable(" ".join(sentences + work.warnings))
+    return Untranslatable(" ".join(sentences + warnings))

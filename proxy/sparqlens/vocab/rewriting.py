@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from sparqlens.sparql.printer import print_term
 from sparqlens.sparql.printer.patterns import PatternPrinter
+from sparqlens.sparql.terms import IRI
 from sparqlens.sparql.tree import Group, Query
 from sparqlens.vocab.apply.substitution import terms_of
 from sparqlens.vocab.choosing import Choice
@@ -22,9 +24,9 @@ class Step:
         replacement, fit = self.choice.replacement, self.choice.fit
         terms = terms_of(replacement)
         told: dict[str, object] = {
-            "term": self.term.value,
+            "term": _shown(self.term),
             "rule": replacement.rule,
-            "replacement": terms[0].value if len(terms) == 1 else _on_one_line(replacement.pattern),
+            "replacement": _shown(terms[0]) if len(terms) == 1 else _on_one_line(replacement.pattern),
             "similarity": round(replacement.similarity, 3),
             "confidence": round(replacement.confidence, 3),
         }
@@ -51,6 +53,10 @@ class Rewriting:
     def explain(self) -> dict[str, object]:
         terms = [step.explain() for step in self.steps]
         return {"similarity": self.similarity, "quality": self.quality, "terms": terms}
+
+
+def _shown(term: Constant) -> str:
+    return term.value if isinstance(term, IRI) else print_term(term)
 
 
 def _on_one_line(pattern: Group) -> str:

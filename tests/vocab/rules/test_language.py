@@ -36,8 +36,9 @@ def test_tokens_are_not_looked_for_in_strings_iris_and_comments(tmp_path):
         RULE.encode("utf-8-sig"),
         RULE.replace("\n", "\r\n"),
         RULE.replace("BY ", "by\t"),
+        "VERSION 1\n" + RULE,
     ],
-    ids=["UTF-16", "BOM", "CRLF", "lower case and a tab"],
+    ids=["UTF-16", "BOM", "CRLF", "lower case and a tab", "with its version"],
 )
 def test_a_file_reads_the_same_however_it_is_saved(tmp_path, saved):
     importlib.import_module("rdflib.plugins.sparql.results.tsvresults")  # it changes pyparsing's defaults
@@ -51,6 +52,7 @@ def test_a_file_reads_the_same_however_it_is_saved(tmp_path, saved):
         ("REPLACE #s s:p\nBY #s s:p #o", "line 2, column 1: Expected a token, an IRI or a literal"),
         ("REPLACE #s s:p #o BY", "the file ends"),
         ("#Names", "found `#Names`. A comment starts with # and a space"),
+        ("VERSION 2", "column 9: Expected 1, the only version"),
         ("SELECT * {}", "Expected PREFIX, RULE or REPLACE"),
         ("REPLACE #s s:p #o BY #s e:q #o", "line 1, column 25"),
         ("REPLACE #s s:p #o BY #s t:p #o\nWHEN { s:p t:p }", "line 2, column 16"),

@@ -80,7 +80,7 @@ async def test_cyclic_mappings_end(tmp_path):
 async def test_a_very_wide_class_is_marked_as_sampled(tmp_path):
     target = "".join(f"z:{n} a z:C{n} . z:C{n} rdfs:subClassOf a:Paper ." for n in range(250))
     [found] = await Pair(tmp_path, SOURCE, target).propose("a:Paper", CLASS)
-    assert found.details["sampled"]
+    assert found.is_sampled
 
 
 class TestExpressionsOfTheSource:

@@ -5,7 +5,7 @@ may have that class, and nothing like a decision.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,31 +31,42 @@ class Fragment:
     @property
     def pattern(self) -> Group:
         """Over `?x` and `?y`, as a replacement is."""
-        renamed = {own: Var(f"v{index}") for index, own in enumerate(variables_of(self.elements))}
-        return variables.substitute(
-            Group(self.elements), renamed | dict(zip(self.ends, (X, Y), strict=False))
-        )
+        return variables.substitute(Group(self.elements), self.renaming)
+
+    @property
+    def renaming(self) -> dict[Var, Var]:
+        inner = {own: Var(f"inner{index}") for index, own in enumerate(variables_of(self.elements))}
+        return inner | dict(zip(self.ends, (X, Y), strict=False))
 
 
-def fragments_in(query: Query) -> list[Fragment]:
+def fragments_in(query: Query, opened: Collection[Fragment]) -> list[Fragment]:
+    """The largest ones, and in the place of each that is `opened`, the largest inside it."""
     found: dict[Fragment, None] = {}
-    _Fragments(query, found.setdefault).visit(query, as_set=False)
+    _Fragments(query, opened, found.setdefault).visit(query, as_set=False)
     return list(found)
 
 
-def replace_fragments(query: Query, patterns: Mapping[Fragment, Group], names: variables.Names) -> Query:
+def replace_fragments(
+    query: Query, opened: Collection[Fragment], patterns: Mapping[Fragment, Group], names: variables.Names
+) -> Query:
     def find(fragment: Fragment) -> list[Pattern] | None:
         if fragment not in patterns:
             return None
-        placed = instantiate(patterns[fragment], dict(zip((X, Y), fragment.ends, strict=False)), names)
-        return placed if fragment.as_set else [once_each(placed, fragment.ends)]
+        # A user's rule may keep inner variables of the fragment, and they still tell its rows apart.
+        kept = X, Y, *variables_of(patterns[fragment])
+        ends = {name: own for own, name in fragment.renaming.items() if name in kept}
+        placed = instantiate(patterns[fragment], ends, names)
+        return placed if fragment.as_set else [once_each(placed, list(ends.values()))]
 
-    result: Query = _Fragments(query, find).visit(query, as_set=False)
+    result: Query = _Fragments(query, opened, find).visit(query, as_set=False)
     return result
 
 
 class _Fragments:
-    def __init__(self, query: Query, find: Callable[[Fragment], list[Pattern] | None]) -> None:
+    def __init__(
+        self, query: Query, opened: Collection[Fragment], find: Callable[[Fragment], list[Pattern] | None]
+    ) -> None:
+        self._opened = opened
         self._mentions = _mentions(query)
         self._find = find
 
@@ -66,9 +77,8 @@ class _Fragments:
         if not isinstance(node, Group):
             return map_children(node, lambda child: self.visit(child, as_set))
         placed: dict[int, list[Pattern]] = {}
-        for indexes, ends in self._parts(node.elements):
-            elements = tuple(node.elements[index] for index in indexes)
-            found = self._find(Fragment(elements, ends, as_set))
+        for indexes, fragment in self._parts(node.elements, as_set):
+            found = self._find(fragment)
             placed |= {index: [node.elements[index]] if found is None else [] for index in indexes}
             if found is not None:
                 placed[indexes[0]] = found
@@ -80,25 +90,27 @@ class _Fragments:
             )
         )
 
-    def _parts(self, elements: Sequence[Pattern]) -> Iterator[tuple[list[int], tuple[Var, ...]]]:
-        for run in _runs(elements):
-            if len(run) > _LONGEST_RUN:
-                continue
-            for part in _connected(run, elements, lambda _: True):
-                if ends := self._ends(part, elements):
-                    yield part, ends
-                elif not any(isinstance(elements[index], tree.Minus) for index in part):
-                    inside = _mentions(tuple(elements[index] for index in part))
-                    hidden = {each for each, count in inside.items() if count == self._mentions[each]}
-                    for piece in _connected(part, elements, hidden.__contains__):
-                        if ends := self._ends(piece, elements):
-                            yield piece, ends
+    def _parts(self, elements: Sequence[Pattern], as_set: bool) -> Iterator[tuple[list[int], Fragment]]:
+        def within(part: list[int]) -> Iterator[tuple[list[int], Fragment]]:
+            group = Group(tuple(elements[index] for index in part))
+            inside = _mentions(group)
+            hidden = [each for each, count in inside.most_common() if count == self._mentions[each]]
+            # Under ASK or COUNT(*) no variable is seen from outside, and the busiest does for an end.
+            ends = tuple(each for each in inside if each not in hidden) or tuple(hidden[:1])
+            fragment = Fragment(group.elements, ends, as_set)
+            is_fragment = 0 < len(ends) <= 2 and variables.always_bound(group).issuperset(ends)
+            if is_fragment and fragment not in self._opened:
+                yield part, fragment
+            elif not any(isinstance(each, tree.Minus) for each in group.elements):
+                pieces = _connected(part, elements, hidden.__contains__)
+                if len(pieces) == 1 and fragment in self._opened:
+                    pieces = _connected(part, elements, hidden[1:].__contains__)
+                for piece in pieces if len(pieces) > 1 else ():
+                    yield from within(piece)
 
-    def _ends(self, part: list[int], elements: Sequence[Pattern]) -> tuple[Var, ...]:
-        """None if the part is no fragment."""
-        group = Group(tuple(elements[index] for index in part))
-        ends = tuple(each for each, count in _mentions(group).items() if count < self._mentions[each])
-        return ends if len(ends) <= 2 and variables.always_bound(group).issuperset(ends) else ()
+        for run in _runs(elements):
+            for part in _connected(run, elements, lambda _: True) if len(run) <= _LONGEST_RUN else ():
+                yield from within(part)
 
 
 def _mentions(node: object) -> Counter[Var]:

@@ -72,6 +72,15 @@ def once_each(patterns: Sequence[Pattern], variables: Sequence[Var]) -> Pattern:
     return tree.Select(tuple(variables), group, distinct=True)
 
 
+def every_combination(
+    variables: tuple[Var, ...], rows: Sequence[Sequence[Sequence[Term | None]]]
+) -> tree.Values:
+    """Each cell of the rows lists what may stand there."""
+    if any(prod(map(len, cells)) > _MOST_ROWS for cells in rows):
+        raise Untranslatable(f"A row of VALUES has over {_MOST_ROWS} counterparts. Give it fewer columns.")
+    return tree.Values(variables, tuple(row for cells in rows for row in product(*cells)))
+
+
 class _Substitution:
     def __init__(self, find: Callable[[Use], Replacement | None], names: Names) -> None:
         self._find = find
@@ -91,11 +100,7 @@ class _Substitution:
                 return parts[0] if len(parts) == 1 else Group(tuple(parts))
             case tree.Values(variables, rows):
                 options = [[self._terms(cell, Place.LIST) for cell in row] for row in rows]
-                if any(prod(map(len, cells)) > _MOST_ROWS for cells in options):
-                    raise Untranslatable(
-                        f"A row of VALUES has over {_MOST_ROWS} counterparts. Give it fewer columns."
-                    )
-                return tree.Values(variables, tuple(row for cells in options for row in product(*cells)))
+                return every_combination(variables, options)
             case tree.Comparison("=" | "!=", IRI() as term, other) | tree.Comparison(
                 "=" | "!=", other, IRI() as term
             ):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from math import isfinite
+from unicodedata import normalize
 
 from sparqlens.sparql.namespaces import RDFS, WELL_KNOWN_PREFIXES
 from sparqlens.sparql.terms import IRI
@@ -66,7 +67,7 @@ def read_confidence(text: str) -> float:
     >>> [read_confidence(text) for text in ("", "0,5", "25%", "10.0")]
     [1.0, 0.5, 0.25, 1.0]
     """
-    number = text.strip().replace(",", ".") or "1"
+    number = normalize("NFKC", text).strip().replace(",", ".") or "1"
     try:
         value = float(number.removesuffix("%")) / (100 if number.endswith("%") else 1)
     except ValueError:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import StatisticsError, correlation, fmean, pvariance
 from typing import Self
 
-from sparqlens.vocab.shapes.evidence import harmonic_mean
+from sparqlens.vocab.shapes.merit import harmonic_mean
 
 
 @dataclass(frozen=True, slots=True)

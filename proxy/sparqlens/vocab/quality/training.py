@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from sparqlens.errors import ConfigError
+from sparqlens.vocab.quality.features import ESTIMATE
 from sparqlens.vocab.quality.forest import Forest, Tree
 from sparqlens.vocab.quality.outcomes import Outcome
 
@@ -26,14 +27,18 @@ def regressor() -> Any:
 
 
 def train(outcomes: Sequence[Outcome]) -> Forest:
-    """On those in which something was rewritten."""
+    """On those in which something was rewritten. The trees learn how far the estimate is off."""
     rewritten = [each for each in outcomes if each.features]
     if not rewritten:
         raise ConfigError("No query was rewritten, so there is nothing to train on.")
     names = tuple(rewritten[0].features)
-    table = [[each.features[name] for name in names] for each in rewritten]
-    fitted = regressor().fit(table, [each.f1 for each in rewritten])
-    return Forest(names, tuple(_exported(each.tree_, 0) for each in fitted.estimators_))
+    # Mappings that agree on a question give the same case many times, and a leaf must rest on several.
+    cases = dict.fromkeys(
+        (each.question, tuple(each.features[name] for name in names), each.f1 - each.features[ESTIMATE])
+        for each in rewritten
+    )
+    fitted = regressor().fit([values for _, values, _ in cases], [error for _, _, error in cases])
+    return Forest(names, tuple(_exported(each.tree_, 0) for each in fitted.estimators_), ESTIMATE)
 
 
 def cross_validated(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -52,8 +52,7 @@ class Application:
                 else:
                     made = await self._reshaped(rule, term, kind, binding, solutions, chain)
                 for each in made:
-                    details = {**each.details, "sampled": True} if is_sample else each.details
-                    found.setdefault(each.pattern, replace(each, details=details))
+                    found.setdefault(each.pattern, replace(each, is_sampled=is_sample or each.is_sampled))
                 if made:
                     break
         return list(found.values())
@@ -70,13 +69,14 @@ class Application:
                 continue
             if (whole := await self._with_counterparts(rule, binding, taken)) is None:
                 continue
-            solutions, _ = await solve(rule.condition(whole), Kind.INSTANCE, self._context)
+            solutions, is_sample = await solve(rule.condition(whole), Kind.INSTANCE, self._context)
             translate = partial(self._translate, (), False)
             filling = Filling(rule, whole, translate, fresh_variables(pattern))
             with suppress(NoWay):
                 filled = await filling.group(rule.by, await self._adequate(rule, solutions))
                 said = await filling.translated(rest)
-                return [filling.replacement(Group(said.elements + filled.elements), rule)]
+                made = filling.replacement(Group(said.elements + filled.elements), rule)
+                return [replace(made, is_sampled=is_sample or made.is_sampled)]
         return []
 
     async def _match(self, rule: Rule, term: Constant, kind: Kind, triple: TriplePattern) -> Binding | None:

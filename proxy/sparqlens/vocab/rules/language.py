@@ -164,7 +164,9 @@ class _Reader:
         declaration = pp.Regex(r"(?P<prefix>[\w.-]*):\s*<(?P<iri>[^<>\n]*)>").set_name("`name: <IRI>`")
         prefix = word("PREFIX").suppress() - declaration.set_parse_action(self._declare)
         end = pp.StringEnd().set_name("PREFIX, RULE or REPLACE")
-        return pp.ZeroOrMore(prefix | pp.Group(pp.Located(rule))) + end
+        known = pp.Regex(r"1(?![\w.])").set_name("1, the only version of the rules that this release reads")
+        version = pp.Opt(word("VERSION") - known).suppress()
+        return version + pp.ZeroOrMore(prefix | pp.Group(pp.Located(rule))) + end
 
     def _rule(self, number: int, located: pp.ParseResults) -> Rule:
         parts, span = located["value"], range(located["locn_start"], located["locn_end"])

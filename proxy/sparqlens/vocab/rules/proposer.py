@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sparqlens.sparql.namespaces import RDF_TYPE
 from sparqlens.sparql.terms import IRI, Literal, Term
+from sparqlens.sparql.traverse import walk
 from sparqlens.sparql.tree import Group, Query, TriplePattern
 from sparqlens.table import algebra
 from sparqlens.vocab.mappings import Alignment
@@ -17,7 +18,7 @@ from sparqlens.vocab.rules.context import VACUOUS, Context
 from sparqlens.vocab.rules.language import built_in
 from sparqlens.vocab.rules.literals import spellings
 from sparqlens.vocab.rules.lookups import described
-from sparqlens.vocab.rules.matching import occurrences
+from sparqlens.vocab.rules.matching import match_all, occurrences
 from sparqlens.vocab.rules.rule import Binding, Rule, bind, variables
 from sparqlens.vocab.rules.swaps import replacement_of
 from sparqlens.vocab.rules.templates import NoWay
@@ -77,6 +78,16 @@ class Proposer:
             if node and (found := await self._expressed(node, kind)):
                 return [replace(f, pattern=bind(f.pattern, turn), terms=()) for f in found] if turn else found
         return []
+
+    def has_rule_inside(self, pattern: Group) -> bool:
+        """Whether a user's rule for a fragment matches in a group within this one, as in a `UNION`."""
+        groups = (node for node in walk(pattern.elements) if isinstance(node, Group))
+        return any(
+            next(match_all(rule.replace, triples, rule.wild, {}), None)
+            for triples in ([t for t in group.elements if isinstance(t, TriplePattern)] for group in groups)
+            for rule in self._rules
+            if rule.takes_fragment
+        )
 
     async def links(self, terms: Iterable[Term]) -> dict[IRI, tuple[IRI, ...]]:
         """The target's instances for each of these that has any: by the files, the datasets or a bridge.

@@ -60,8 +60,8 @@ class Swap:
             expression = e.any_of(clause for clause in clauses if clause)
             confidence = min(confidences[node] for clause in choice for node in clause)
             if expression and (made := replacement_of(expression, self.kind, self.rule.name, confidence)):
-                details = {"sampled": True} if len(nodes) > MAX_TERMS else {}
-                found.append(await self._measured(replace(made, details=details), expression))
+                made = replace(made, is_sampled=len(nodes) > MAX_TERMS)
+                found.append(await self._measured(made, expression))
         return found
 
     def _node(self, solution: Solution) -> Constant | None:

@@ -42,6 +42,7 @@ class Filling:
         self._binding = {**binding, **{token: next(fresh) for token in own}}
         self._used: list[Replacement] = []  # on the source's terms in it
         self._confidence = 1.0
+        self._is_sampled = False
 
     async def group(
         self,
@@ -59,6 +60,7 @@ class Filling:
             if len(values) == len(tokens) and all(isinstance(value, IRI | Literal) for value in values):
                 by_values[values].append(solution)
         fillings = []
+        self._is_sampled |= len(by_values) > _MAX_FILLINGS
         for values in sorted(by_values, key=repr)[:_MAX_FILLINGS]:
             binding = {**self._binding, **dict(zip(tokens, values, strict=True))}
             try:
@@ -78,7 +80,8 @@ class Filling:
         confidence = min([self._confidence, *(each.confidence for each in self._used)])
         relations = {rule.relation, *(each.relation for each in self._used)} - {Relation.EQUIVALENT}
         relation = Relation.CLOSE if len(relations) > 1 else next(iter(relations), Relation.EQUIVALENT)
-        return Replacement(pattern, rule.name, similarity, confidence, relation)
+        is_sampled = self._is_sampled or any(each.is_sampled for each in self._used)
+        return Replacement(pattern, rule.name, similarity, confidence, relation, is_sampled=is_sampled)
 
     async def _filled(self, items: Sequence[Item], binding: Binding, solutions: list[Solution]) -> Group:
         elements: list[Pattern] = []

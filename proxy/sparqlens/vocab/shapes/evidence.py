@@ -11,9 +11,12 @@ from itertools import islice, product
 from typing import Self, TypeAlias
 
 from sparqlens.sparql.terms import IRI, Literal, Term, Var
+from sparqlens.sparql.traverse import walk
 from sparqlens.sparql.tree import Group, Values
 from sparqlens.vocab.lookups import Lookups, Row
-from sparqlens.vocab.shapes.links import Links
+from sparqlens.vocab.shapes.links import Sides
+from sparqlens.vocab.shapes.merit import harmonic_mean
+from sparqlens.vocab.shapes.portraits import Portrait, Resemblance, counterparts
 
 Key: TypeAlias = tuple[str | None, ...]
 """A row as both datasets can tell it: `<` and an IRI of the source, `"` and a literal's text, or unknown."""
@@ -22,14 +25,8 @@ ROWS = 2000  # that are read of a pattern
 _PROBED = 200  # rows that are looked for one by one, where a pattern has more than were read
 _ENOUGH_TO_SPLIT = 6
 _ENOUGH_WHOLE_ROWS = 3  # with fewer, rows of which one end is unknown count too
-
-
-@dataclass(frozen=True, slots=True)
-class Sides:
-    source: Lookups
-    target: Lookups
-    forth: Links
-    back: Links
+_CONCLUSIVE = 20  # whole rows, beside which it adds nothing to know the kinds of things in an answer
+_STRANGENESS = 0.3  # the most merit that an answer loses for holding other kinds of things
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +40,8 @@ class Fit:
     partial: bool  # whether some were known by one end only
     rows: int  # that the target's pattern has, as far as they were counted
     size: float  # the smaller of the two patterns' row counts over the larger
+    widens: bool  # whether the target's is the larger
+    resemblances: tuple[Resemblance, ...]  # of each column; none if links say enough, or it has no rows
     wrong: tuple[Row, ...] = ()  # rows of the target that the source denies, none of them held out
 
     @property
@@ -51,6 +50,29 @@ class Fit:
         if self.unseen is None or self.seen is None:
             return self.seen
         return self.unseen if self.held_out >= 20 else (self.seen + self.unseen) / 2
+
+    @property
+    def room(self) -> float:
+        """The F1 of two answers of these sizes, if one holds the other."""
+        return 2 * self.size / (1 + self.size)
+
+    @property
+    def kinship(self) -> float:
+        return min((each.kinship for each in self.resemblances), default=1)
+
+    @property
+    def linked_rows(self) -> int:
+        return 0 if self.partial else self.examples
+
+    @property
+    def is_strange(self) -> bool:
+        """Whether a better pattern is worth looking for, even if the score is perfect."""
+        return self.strangeness > _STRANGENESS / 3
+
+    @property
+    def strangeness(self) -> float:
+        """What to take off its merit. Each row that is linked at both ends makes that less."""
+        return _STRANGENESS * (1 - self.kinship) / (1 + self.linked_rows)
 
 
 class Evidence:
@@ -65,6 +87,7 @@ class Evidence:
     ) -> None:
         self._sides, self._pattern, self.columns = sides, pattern, columns
         self.size = size
+        self._portraits: Sequence[Portrait] = ()
         keyed = {tuple(_cell(term) if _is_known(term, links) else None for term in row): row for row in rows}
         whole = [key for key in keyed if None not in key]
         half = [key for key in keyed if None in key and any(key)]
@@ -78,13 +101,26 @@ class Evidence:
     @classmethod
     async def gather(cls, sides: Sides, pattern: Group, columns: Sequence[Var]) -> Self:
         rows, size = await sides.source.sample(pattern.elements, columns, ROWS)
-        return cls(sides, pattern, columns, rows, size, await sides.forth.of(_cells(rows)))
+        evidence = cls(sides, pattern, columns, rows, size, await sides.forth.of(_cells(rows)))
+        if rows and (evidence._partial or len(evidence._examples) < _CONCLUSIVE):
+            evidence._portraits = [await Portrait.of(sides.source, rows, i) for i in range(len(columns))]
+        return evidence
+
+    async def expected_classes(self) -> list[tuple[Var, IRI]]:
+        """The target's classes that the mappings lead one to expect of nearly all that is in a column."""
+        expected = []
+        for column, portrait in zip(self.columns, self._portraits, strict=False):
+            usual = [each for each, share in portrait.classes.items() if share >= 0.9]
+            found = await counterparts(self._sides.forth, self._sides.target, usual)
+            expected += [(column, theirs) for _, theirs in found]
+        return expected
 
     async def fit(self, pattern: Group) -> Fit:
         rows, total = await self._sides.target.sample(pattern.elements, self.columns, ROWS)
-        size = min(total, self.size) / max(total, self.size, 1)
+        size = 1 if total == self.size else min(total, self.size) / max(total, self.size)
+        outline = total, size, total > self.size, await self._resemblances(pattern, rows)
         if not self._examples:
-            return Fit(None, None, 0, 0, False, total, size)
+            return Fit(None, None, 0, 0, False, *outline)
         claims = await self.keys_of(rows)
         found = {key for keys in claims.values() for key in keys}
         wanted, true = list(self._examples), set(self._examples)
@@ -107,9 +143,7 @@ class Evidence:
         wrong = [row for row, k in claims.items() if true.isdisjoint(k) and not self._is_held_out(k[0])]
         wrong.sort(key=lambda row: _shuffled(claims[row][0]))
         count, unseen = len(self._examples), score(True) if self._splits else None
-        return Fit(
-            score(False), unseen, count, count - len(self.seen), self._partial, total, size, tuple(wrong)
-        )
+        return Fit(score(False), unseen, count, count - len(self.seen), self._partial, *outline, tuple(wrong))
 
     async def keys_of(self, rows: Collection[Row]) -> dict[Row, list[Key]]:
         """What rows of the target say in the source's terms. Those that say nothing are left out."""
@@ -121,6 +155,14 @@ class Evidence:
             if any(keys[0]) if self._partial else None not in keys[0]:
                 keyed[row] = keys
         return keyed
+
+    async def _resemblances(self, pattern: Group, rows: Sequence[Row]) -> tuple[Resemblance, ...]:
+        named = {node for node in walk((self._pattern, pattern)) if isinstance(node, IRI)}
+        found = []
+        for index, ours in enumerate(self._portraits if rows else ()):
+            theirs = await Portrait.of(self._sides.target, rows, index)
+            found.append(await Resemblance.of(self._sides, ours, theirs, named))
+        return tuple(found)
 
     def _is_held_out(self, key: Key) -> bool:
         return self._splits and _shuffled(key) % 3 == 0
@@ -135,10 +177,6 @@ class Evidence:
         anchors = tuple(dict.fromkeys(tuple(row[i] for i in at) for row in rows))
         values = Values(tuple(self.columns[i] for i in at), anchors)
         return await side.solutions([values, *pattern.elements], self.columns, ROWS)
-
-
-def harmonic_mean(precision: float, recall: float) -> float:
-    return 2 * precision * recall / (precision + recall) if precision and recall else 0.0
 
 
 def _cells(rows: Iterable[Row]) -> Iterable[Term]:

@@ -1,9 +1,11 @@
 """Which instances of one dataset are which of the other."""
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from sparqlens.sparql.terms import IRI, Term
+from sparqlens.vocab.lookups import Lookups
 
 Follow: TypeAlias = Callable[[list[IRI]], Awaitable[Mapping[IRI, tuple[IRI, ...]]]]
 
@@ -26,3 +28,11 @@ class Links:
             found = await self._follow(new)
             known.update({term: found.get(term, ()) for term in new})
         return known
+
+
+@dataclass(frozen=True, slots=True)
+class Sides:
+    source: Lookups
+    target: Lookups
+    forth: Links
+    back: Links

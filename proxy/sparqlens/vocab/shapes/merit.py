@@ -10,7 +10,6 @@ from sparqlens.catalog.names import local_name
 from sparqlens.sparql.namespaces import RDF_TYPE
 from sparqlens.sparql.terms import IRI
 from sparqlens.sparql.traverse import walk
-from sparqlens.vocab.shapes.evidence import harmonic_mean
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W_][^\W_A-Z]*")
 _FILLERS = frozenset({"a", "an", "by", "has", "in", "is", "of", "on", "the", "to", "was"})
@@ -21,6 +20,10 @@ def merit(score: float | None, examples: int, size: float, likeness: float, cost
     """The fewer examples are behind a score, the more it counts that sizes and names agree."""
     doubt = 1 if score is None else max(0.7 / (examples + 0.7), 0.08)
     return (1 - doubt) * (score or 0) + doubt * (0.6 * size + 0.4 * likeness) - _COST * cost
+
+
+def harmonic_mean(precision: float, recall: float) -> float:
+    return 2 * precision * recall / (precision + recall) if precision and recall else 0.0
 
 
 def words_in(pattern: object) -> frozenset[str]:

@@ -8,16 +8,18 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import reduce
 from heapq import nlargest
 from itertools import count, islice
+from operator import or_
 from typing import NamedTuple, TypeAlias
 
 from sparqlens.sparql import tree
 from sparqlens.sparql.terms import IRI, Var
 from sparqlens.sparql.tree import Group, Pattern
 from sparqlens.vocab.lookups import Row
-from sparqlens.vocab.shapes.evidence import Evidence, Fit, Key, harmonic_mean
-from sparqlens.vocab.shapes.merit import likeness, merit, words_of
+from sparqlens.vocab.shapes.evidence import Evidence, Fit, Key
+from sparqlens.vocab.shapes.merit import harmonic_mean, likeness, merit, words_of
 from sparqlens.vocab.shapes.traits import Trait, Traits
 
 _EXAMPLES = 40  # on the panel
@@ -53,7 +55,8 @@ async def learn(evidence: Evidence, traits: Traits, words: frozenset[str]) -> Le
     tried: dict[_Shape, Learnt] = {}
 
     def worth(each: Learnt) -> float:
-        return merit(each.fit.seen, len(evidence.seen), each.fit.size, each.likeness, each.cost)
+        fit = each.fit
+        return merit(fit.seen, len(evidence.seen), fit.size, each.likeness, each.cost) - fit.strangeness
 
     best = None
     for _ in range(_ROUNDS):
@@ -67,7 +70,7 @@ async def learn(evidence: Evidence, traits: Traits, words: frozenset[str]) -> Le
             share = math.ceil(len(fit.wrong) * min(_EXAMPLES / len(evidence.seen), 1))
             wrong += fit.wrong[: min(share, _COUNTEREXAMPLES)]
             best = max(tried.values(), key=worth)
-            if fit.seen == 1 and fit.size == 1:
+            if fit.seen == 1 and fit.size == 1 and not fit.is_strange:
                 return best
         if not shapes:
             break
@@ -106,9 +109,13 @@ class _Panel:
                 if key in examples and self._examples[key].bit_count() < _COUNTEREXAMPLES:
                     kept[row] = paths[row]
                     self._examples[key] |= self._bit(row)
-                    self._right |= self._bit(row)
-        self._is_one_each = sum(map(bool, self._examples.values())) == len(kept)
         await self._add(kept)
+        # Of the rows that may be one example, those whose ends are of the expected classes are likelier.
+        for end, name in await self._evidence.expected_classes():
+            members = self._masks.get(Trait(end.name, (), name.value), 0)
+            self._examples = {key: mask & members or mask for key, mask in self._examples.items()}
+        self._right = reduce(or_, self._examples.values(), 0)
+        self._is_one_each = sum(map(bool, self._examples.values())) == self._right.bit_count()
 
     async def add_counterexamples(self, rows: Iterable[Row]) -> None:
         new: dict[Row, set[Trait]] = {row: set() for row in rows if row not in self._bits}
