@@ -38,7 +38,7 @@ def copy_without_names(data, folder):
             content = pyoxigraph.serialize(pyoxigraph.parse(path=path), format=pyoxigraph.RdfFormat.N_TRIPLES)
         text = content.decode("latin-1")
         if prefix := EMPTY_PREFIX.search(text):
-            text = re.sub(r"(?<![\w:]):(\w+)", rf"<{prefix[1]}\1>", text)
+            text = re.sub(r"(?<![\w:]):([\w-]+)", rf"<{prefix[1]}\1>", text)
         text = TERM.sub(lambda term: f"{term[1]}t{digest(term[2].lower() + term[3])[:12]}", text)
         copy = folder / path.relative_to(data)
         copy.parent.mkdir(parents=True, exist_ok=True)
