@@ -19,7 +19,7 @@ def multiplied(file, times, scratch):
     """The file, and copies of it that are about other terms and instances."""
     copies = [scratch / f"copy{number}-{file.name}" for number in range(1, times)]
     for number, copy in enumerate(copies):
-        copy.write_text(NAMESPACE.sub(rf"\1{number}#", file.read_text("utf-8")), "utf-8")
+        copy.write_text(NAMESPACE.sub(rf"\g<1>{number}#", file.read_text("utf-8")), "utf-8")
     return [file, *copies]
 
 
