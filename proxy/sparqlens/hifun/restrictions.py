@@ -46,7 +46,7 @@ def _exclude(walks: Walks, item: Point, restriction: hifun.Restriction) -> bool:
         ):
             inner, stop = walks.apart(item, hifun.Attribute((first,)))
             inner.follow(stop, hifun.Attribute(tuple(rest)), constant)
-            walks.left_join(inner.table)
+            walks.left_join(algebra.Distinct(inner.table))  # Oxigraph would run a plain pattern for each row
             walks.where(formula("!BOUND(?stop)", stop=stop.variable))
             return True
     return False

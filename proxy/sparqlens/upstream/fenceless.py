@@ -33,6 +33,17 @@ def is_plain_negation(step: algebra.Step) -> bool:
     return False
 
 
+def with_bare_negations(steps: list[algebra.Step]) -> list[algebra.Step]:
+    """Where the rows that find a partner all go, it does not matter how many they find."""
+    for at, step in enumerate(steps[1:]):
+        match step:
+            case algebra.Where(
+                algebra.LeftJoin(table, algebra.Distinct(other)), tree.Unary("!", tree.Call("BOUND", [mark]))
+            ) if is_plain_negation(step) and mark in set(columns_of(other)).difference(columns_of(table)):
+                steps[at] = algebra.LeftJoin(table, other)
+    return steps
+
+
 def _is_open_triple(pattern: tree.Pattern) -> bool:
     match pattern:
         case tree.TriplePattern(Var(), IRI(), Var() | IRI()):

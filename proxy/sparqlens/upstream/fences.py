@@ -26,7 +26,7 @@ from sparqlens.table.repeats import has_no_repeats, ignores_repeats
 from sparqlens.table.variables import Names, mentioned, substitute
 from sparqlens.upstream import virtuoso_expressions as expressions
 from sparqlens.upstream.dialect import ALL_ROWS
-from sparqlens.upstream.fenceless import hoisted, inlined, is_plain_negation, only_joins
+from sparqlens.upstream.fenceless import hoisted, inlined, is_plain_negation, only_joins, with_bare_negations
 
 _PASSIVE = (algebra.Project, algebra.Sort, algebra.Slice)
 _MOST_INLINED = 3
@@ -99,7 +99,7 @@ class _Fencer:
 
     def fenced(self, table: algebra.Table, place: _Place) -> _State:
         source, steps = algebra.unwind(table)
-        steps = inlined(list(hoisted(steps)))
+        steps = inlined(list(hoisted(with_bare_negations(steps))))
         as_set = ignores_repeats(steps, place.as_set)
         state = self._source(source, replace(place, as_set=as_set[0]))
         state.place = place
