@@ -1,12 +1,15 @@
 """The workbench's first view and Explore's suggestions, on Mondial: `python -m benchmarks.explore`.
 
 Cold is the first time that a proxy which has just started is asked; repeated is the same again. Each view of
-the page is a new visitor's, with nothing in the browser's cache.
+the page is a new visitor's, with nothing in the browser's cache. For the first ever, the proxy's cache folder
+is empty too, so it makes the script of the charts.
 """
 
+import os
 import statistics
 import sys
 import time
+from tempfile import TemporaryDirectory
 
 import httpx
 
@@ -15,7 +18,7 @@ from tests.support.environment import public_data
 from tests.support.proxy import run_proxy
 
 FIRST_VIEW, SUGGESTIONS = 1000, 300  # the goals, in milliseconds
-STARTS = 3
+STARTS = 5
 VISITS = {  # for each class: the property that is opened, and whose first value slices the class
     "Country": "encompassed",
     "City": "^hasCity",
@@ -71,12 +74,14 @@ def main():
     serve = "--data", public_data("mondial/mondial-world.ttl")
     views = {"cold": [], "repeated": []}
     print(f"{'milliseconds':26} median  slowest   goal")
-    with run_browser() as browser:
+    with TemporaryDirectory() as os.environ["XDG_CACHE_HOME"], run_browser() as browser:
+        with run_proxy(*serve) as proxy:
+            met = [show("first view, the first ever", [(first_view(browser, proxy), "")], FIRST_VIEW)]
         for _ in range(STARTS):
             with run_proxy(*serve) as proxy:
                 for times in views.values():
                     times.append((first_view(browser, proxy), ""))
-    met = [show(f"first view, {state}", times, FIRST_VIEW) for state, times in views.items()]
+    met += [show(f"first view, {state}", times, FIRST_VIEW) for state, times in views.items()]
     with run_proxy(*serve) as proxy:
         # As the page does first.
         httpx.post(f"{proxy.url}/default/explore", json={"ask": "start"}).raise_for_status()

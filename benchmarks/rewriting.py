@@ -23,6 +23,12 @@ def multiplied(file, times, scratch):
     return [file, *copies]
 
 
+async def loading_time(urls, ends, files):
+    started = perf_counter()
+    async with engine_for(urls, ends, files):
+        return perf_counter() - started
+
+
 async def planning_time(engine, pair):
     started = perf_counter()
     try:
@@ -37,9 +43,8 @@ async def median_times(urls, patterns, pairs, times, scratch):
     loading, first, again = [], [], []
     for ends, some in by_direction(pairs):
         files = [copy for file in files_of(patterns, *ends) for copy in multiplied(file, times, scratch)]
-        started = perf_counter()
+        loading.append(min([await loading_time(urls, ends, files) for _ in range(3)]))
         async with engine_for(urls, ends, files) as engine:
-            loading.append(perf_counter() - started)
             for pair in some:
                 if seconds := await planning_time(engine, pair):
                     first.append(seconds)

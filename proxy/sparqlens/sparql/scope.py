@@ -1,8 +1,8 @@
 """Which variables a pattern can bind (https://www.w3.org/TR/sparql11-query/#variableScope)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from sparqlens.sparql.terms import TripleTerm, Var
+from sparqlens.sparql.terms import IRI, TripleTerm, Var
 from sparqlens.sparql.tree import (
     Bind,
     Graph,
@@ -22,7 +22,15 @@ from sparqlens.sparql.tree import (
 
 def in_scope(pattern: Pattern) -> tuple[Var, ...]:
     """The variables in scope of a pattern or a `SELECT`, in order of appearance (section 18.2.1)."""
-    return tuple(dict.fromkeys(_variables(pattern)))
+    found: dict[str, Var] = {}
+    pending: list[object] = [pattern]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Var):
+            found[node.name] = node
+        elif not isinstance(node, IRI):
+            pending += reversed(_binding_parts(node))
+    return tuple(found.values())
 
 
 def columns(query: Query) -> tuple[str, ...]:
@@ -55,16 +63,6 @@ class Scopes:
         if not isinstance(pattern, TriplePattern):
             self._known[id(pattern)] = pattern, names
         return names
-
-
-def _variables(pattern: Pattern) -> Iterator[Var]:
-    pending: list[object] = [pattern]
-    while pending:
-        node = pending.pop()
-        if isinstance(node, Var):
-            yield node
-        else:
-            pending += reversed(_binding_parts(node))
 
 
 def _binding_parts(node: object) -> Sequence[object]:

@@ -2,8 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import fields, is_dataclass
-from functools import cache
+from dataclasses import fields, is_dataclass, replace
 from operator import is_
 from typing import Any, TypeVar
 
@@ -57,23 +56,20 @@ def transform(node: _Node, change: Callable[[Any], Any], into: Callable[[Any], b
     def rebuild(item: Any) -> Any:
         kind: type = type(item)
         if kind is tuple:
-            items = [rebuild(child) for child in item]
+            items = list(map(rebuild, item))
             return item if all(map(is_, items, item)) else tuple(items)
         if (branches := _BRANCHES[kind]) is None:
             return item
         if not branches or (into is not None and not into(item)):
             return change(item)
-        before = [getattr(item, name) for name in _field_names(kind)]
-        after = [rebuild(child) for child in before]
-        return change(item if all(map(is_, after, before)) else kind(*after))
+        changes = {}
+        for name in reversed(branches):
+            if (child := getattr(item, name)) is not None and (new := rebuild(child)) is not child:
+                changes[name] = new
+        return change(replace(item, **changes) if changes else item)
 
     result: _Node = rebuild(node)
     return result
-
-
-@cache
-def _field_names(kind: type) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind))
 
 
 class _Branches(dict[type, tuple[str, ...] | None]):

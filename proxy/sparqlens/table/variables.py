@@ -34,7 +34,7 @@ class Names:
 
 def mentioned(*nodes: object) -> frozenset[Var]:
     """Every variable that stands anywhere in the nodes, in scope or not."""
-    return frozenset(part for node in nodes for part in walk(node) if isinstance(part, Var))
+    return frozenset([part for part in walk(nodes) if type(part) is Var])
 
 
 def exposed(pattern: tree.Pattern) -> frozenset[Var]:

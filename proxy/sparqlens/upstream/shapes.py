@@ -11,6 +11,11 @@ from sparqlens.table.variables import always_bound, is_volatile
 _MOST_COPIED = 5_000  # nodes
 
 
+def is_no_triple(node: object) -> bool:
+    """For a pass that has nothing to do inside triples, which make up most of a tree."""
+    return not isinstance(node, tree.TriplePattern)
+
+
 def joins_first(steps: list[tree.Pattern]) -> list[tree.Pattern]:
     """Move each join before the `OPTIONAL` and `MINUS` on which it has no bearing."""
     first: list[tree.Pattern] = []

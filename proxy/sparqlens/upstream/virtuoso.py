@@ -23,6 +23,7 @@ from sparqlens.sparql.tree import (
 from sparqlens.table.algebra import Table
 from sparqlens.upstream.dialect import ALL_ROWS, NO_FINDINGS, Dialect, Findings, may_be_literals
 from sparqlens.upstream.fences import with_fences
+from sparqlens.upstream.shapes import is_no_triple
 from sparqlens.upstream.virtuoso_subqueries import mend_subqueries
 from sparqlens.upstream.virtuoso_values import mend_values, probes
 
@@ -40,7 +41,7 @@ _WITHOUT_SYSTEM_GRAPHS = "".join(f"DEFINE input:default-graph-exclude <{g}>\n" f
 
 class Virtuoso(Dialect):
     def prepare(self, query: Query) -> Query:
-        prepared: Query = transform(super().prepare(query), _mend)
+        prepared: Query = transform(super().prepare(query), _mend, is_no_triple)
         return prepared
 
     def adapt(self, table: Table, joined: bool = False) -> Table:

@@ -19,7 +19,7 @@ from sparqlens.table.numbers import SPELLS_NUMBER, is_numeral, is_precise_number
 from sparqlens.table.variables import mentioned, substitute
 from sparqlens.upstream.dialect import ALL_ROWS, Findings
 from sparqlens.upstream.origins import origins
-from sparqlens.upstream.shapes import resources
+from sparqlens.upstream.shapes import is_no_triple, resources
 from sparqlens.upstream.virtuoso_expressions import mended
 
 _MOST_PROBES = 12  # for one query
@@ -72,7 +72,7 @@ def mend_values(query: tree.Query, findings: Findings) -> tree.Query:
         return {variable for variable, iris in sources.items() if iris <= properties}
 
     plain = at_most(_PLAIN)
-    binds = [node for node in walk(query) if isinstance(node, tree.Bind)]
+    binds = [node for node in walk(query, is_no_triple) if isinstance(node, tree.Bind)]
     computed = {bind.variable for bind in binds if not isinstance(bind.expression, Var)}
     never_floats = at_most(_PLAIN, _ODD) | computed
 
@@ -86,7 +86,7 @@ def mend_values(query: tree.Query, findings: Findings) -> tree.Query:
             return replace(node, modifiers=replace(node.modifiers, having=having))
         return node
 
-    return transform(query, mend)
+    return transform(query, mend, is_no_triple)
 
 
 def _worst(rows: Any) -> str | None:
