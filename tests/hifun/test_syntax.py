@@ -1,6 +1,10 @@
+import re
+
 import pytest
 
 from sparqlens.hifun import is_hifun, is_surely_a_query
+from sparqlens.hifun.lexical import WORD
+from sparqlens.sparql.lexer import VARIABLE_NAME
 
 BY_BRAND = [["Atlas", 1391], ["Hermes", 807.5]]
 
@@ -105,3 +109,14 @@ def test_a_huge_query_is_refused(refusal, text):
 )
 def test_the_first_token_after_the_declarations_tells_the_language(text, hifun, query):
     assert (is_hifun(text), is_surely_a_query(text)) == (hifun, query)
+
+
+def test_a_word_has_the_characters_of_a_sparql_variable():
+    """But it holds no byte order mark, and starts with no digit."""
+    text = "".join(map(chr, range(0x110000)))
+    for first in "", "a":
+        ours, theirs = (re.compile(pattern).fullmatch for pattern in (WORD, VARIABLE_NAME))
+        differing = {
+            c for c in text[:0x10100] + text[-0x20100::64] if bool(ours(first + c)) != bool(theirs(first + c))
+        }
+        assert differing == {"\ufeff", *("" if first else "0123456789")}

@@ -50,7 +50,7 @@ def test_as_many_things_of_another_kind_are_doubted(fairs):
     assert wrong.quality < 0.8 < right.quality
 
 
-@pytest.mark.xfail(strict=True, reason="One mapping between unlike names counts little with the shipped model")
+@pytest.mark.xfail(strict=True, reason="The model makes little of one mapping between unlike names")
 def test_as_many_things_of_another_kind_are_predicted_to_be_wrong(fairs):
     assert fairs.plan("SELECT * { ?x a s:Winner }").rewriting.quality < 0.5
 

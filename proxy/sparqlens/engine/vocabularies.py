@@ -1,6 +1,7 @@
 """`from`: the configured mappings, and a rewriter for each direction that is asked for."""
 
 import asyncio
+import gc
 import logging
 from collections.abc import Sequence
 from functools import lru_cache
@@ -22,6 +23,17 @@ _REPORTED = 20  # problems of one mapping that go to the log
 _log = logging.getLogger("sparqlens.mappings")
 
 
+def _read(settings: Sequence[config.Mapping]) -> Mappings:
+    """All that is read stays, so the collector would only go through it again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        return read_mappings(settings)
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class Vocabularies:
     def __init__(self, settings: config.Config) -> None:
         self._settings = settings
@@ -33,7 +45,7 @@ class Vocabularies:
         for pair in dict.fromkeys(frozenset(each.between) for each in self._settings.mappings):
             if pair <= self._settings.datasets.keys():
                 found = self._settings.mappings_between(*pair)
-                mappings = self._mappings[pair] = await asyncio.to_thread(read_mappings, found)
+                mappings = self._mappings[pair] = await asyncio.to_thread(_read, found)
                 problems = mappings.alignment.problems
                 for problem in problems[:_REPORTED]:
                     _log.warning("A correspondence is left out. %s", problem)

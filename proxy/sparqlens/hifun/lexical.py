@@ -12,12 +12,13 @@ MAX_TOKENS = 20_000  # outside `{ … }`, which the much faster SPARQL parser re
 _SHALLOW = 10  # brackets, which fit Python's own recursion limit
 
 # SPARQL's PN_CHARS_U and PN_CHARS, so that every word can name a variable once its hyphens are gone.
-_LETTER = (
-    r"A-Za-z_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
-    r"\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufefe\uff00-\ufffd\U00010000-\U000effff"
+# They are given by what they lack: `re` compiles a class by visiting each character that it lists.
+_NOT_IN_WORDS = (
+    r"\x00-/:-@\[-^`{-\xb6\xb8-\xbf\xd7\xf7\u037e\u2000-\u200b\u200e-\u203e\u2041-\u206f\u2190-\u2bff"
+    r"\u2ff0-\u3000\ud800-\uf8ff\ufdd0-\ufdef\ufeff\ufffe\uffff\U000f0000-\U0010ffff"
 )
-WORD_CHARACTER = rf"[{_LETTER}0-9\u00b7\u0300-\u036f\u203f\u2040]"
-WORD = rf"[{_LETTER}]{WORD_CHARACTER}*(?:-+{WORD_CHARACTER}+)*"
+WORD_CHARACTER = rf"(?-i:[^{_NOT_IN_WORDS}])"
+WORD = rf"(?![0-9\xb7\u0300-\u036f\u203f\u2040]){WORD_CHARACTER}+(?:-+{WORD_CHARACTER}+)*"
 IRI_CHARACTERS = r'[^<>"{}|^`\x00-\x20]*'
 STRING = (
     r'"""(?:[^"\\]|\\.|"(?!""))*+"""|'
