@@ -70,10 +70,18 @@ async def test_prometheus_scrapes_it_and_answers_every_query_of_the_dashboard(cl
     await asyncio.gather(*(client.get("/sparql", params={"query": each}) for each in (*SELECT.values(), "?")))
 
     with run_prometheus(tmp_path / "prometheus.yml") as ask:
-        await until(lambda: ask('count_over_time(sparqlens_requests_total{status="400"}[1m]) > 1'))
-        assert [each["value"][1] for each in ask('sum(sparqlens_requests_total{status="200"})')] == ["1"]
-        scraped = {each["metric"]["__name__"] for each in ask('{job="sparqlens"}')}
+
+        async def answer(query):
+            """A scrape that takes longer than the interval hides every series until the next one."""
+            found = []
+            await until(lambda: found.extend(ask(query)) or found)
+            return found
+
+        await answer('count_over_time(sparqlens_requests_total{status="400"}[1m]) > 1')
+        (total,) = await answer('sum(sparqlens_requests_total{status="200"})')
+        assert total["value"][1] == "1"
+        scraped = {each["metric"]["__name__"] for each in await answer('{__name__=~"sparqlens_.+"}')}
         assert metrics_in(json.dumps([DASHBOARD, RULES])) <= scraped
         for query in (target["expr"] for panel in DASHBOARD["panels"] for target in panel["targets"]):
             assert metrics_in(query)
-            assert ask(query.replace("$dataset", "mock").replace("$__rate_interval", "1m")), query
+            assert await answer(query.replace("$dataset", "mock").replace("$__rate_interval", "1m"))
