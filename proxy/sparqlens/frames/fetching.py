@@ -14,6 +14,7 @@ from sparqlens.frames.output import HttpClientDataFormat, Result
 from sparqlens.frames.output.progress import Progress
 from sparqlens.frames.plan import Plan
 from sparqlens.frames.sources import HttpClient, Source, open_source
+from sparqlens.results.typed import PACKAGES, require
 from sparqlens.sparql import terms
 from sparqlens.sparql.printer import print_query, print_term
 from sparqlens.text import did_you_mean
@@ -41,16 +42,16 @@ class Fetchable:
         return print_query(DIALECTS[dialect].prepare(self._plan.query(dialect)))
 
     def to_pandas(self, *, progress: Progress = None) -> pandas.DataFrame:
-        return _result(self._plan).to_pandas(progress=progress)
+        return _result(self._plan, library="pandas").to_pandas(progress=progress)
 
     def to_arrow(self, *, progress: Progress = None) -> pyarrow.Table:
-        return _result(self._plan).to_arrow(progress=progress)
+        return _result(self._plan, library="arrow").to_arrow(progress=progress)
 
     def to_polars(self, *, progress: Progress = None) -> polars.DataFrame:
-        return _result(self._plan).to_polars(progress=progress)
+        return _result(self._plan, library="polars").to_polars(progress=progress)
 
     def to_parquet(self, path: str | os.PathLike[str], *, progress: Progress = None) -> None:
-        _result(self._plan).to_parquet(path, progress=progress)
+        _result(self._plan, library="arrow").to_parquet(path, progress=progress)
 
     def batches(
         self,
@@ -61,7 +62,9 @@ class Fetchable:
         progress: Progress = None,
     ) -> Generator[Any, None, None]:
         """Tables of `size` rows, as they arrive."""
-        return _result(self._plan).batches(size, format=format, same_types=same_types, progress=progress)
+        return _result(self._plan, library=format).batches(
+            size, format=format, same_types=same_types, progress=progress
+        )
 
     def rows(self, *, progress: Progress = False) -> Generator[dict[str, terms.Term], None, None]:
         """Each row's cells that are not null, as RDF terms: with their datatypes and languages."""
@@ -78,7 +81,8 @@ class Fetchable:
         source = _source(self._plan) if client is None else open_source(client)
         if return_format is None and isinstance(source, HttpClient):
             return_format = source.return_format
-        return _result(self._plan, source).convert(return_format, progress=progress)
+        wanted = HttpClientDataFormat(return_format or "pandas")
+        return _result(self._plan, source, wanted.value).convert(wanted, progress=progress)
 
     def __len__(self) -> int:
         """The store counts the rows."""
@@ -122,7 +126,9 @@ def _source(plan: Plan) -> Source:
     return plan.place.source
 
 
-def _result(plan: Plan, source: Source | None = None) -> Result:
+def _result(plan: Plan, source: Source | None = None, library: str = "") -> Result:
+    if library in PACKAGES:
+        require(library)  # before files are loaded, which may take minutes
     source = source or _source(plan)
     return source.select(plan.query(source.dialect().name))
 
