@@ -23,6 +23,9 @@ FAULTS = {
     "a filter before OPTIONAL": "SELECT * { { SELECT DISTINCT ?x ?z { ?x :r ?z } } FILTER (?z != :n4) "
     "OPTIONAL { ?x :r ?z } }",
     "a join on what may be unbound": f"SELECT * {{ {PQ} OPTIONAL {{ ?z :t ?y }} ?x :s ?y }}",
+    "a UNION on what may be unbound": f"SELECT * {{ {PQ} OPTIONAL {{ ?z :t ?y }} "
+    "{ ?x :r ?k } UNION { ?x :s ?y } }",
+    "a loop before OPTIONAL": "SELECT DISTINCT ?x { ?x :p ?x OPTIONAL { ?x :r ?y } }",
     "a second choice": f"SELECT * {{ {PQ} OPTIONAL {{ ?z :t ?y }} OPTIONAL {RS} }}",
     "OPTIONAL on what one branch binds": f"SELECT * {{ {PQ} {{ ?x :t ?y }} UNION {{ ?x :r ?k }} "
     "OPTIONAL { ?y :s ?x } }",

@@ -20,7 +20,7 @@ from sparqlens.upstream.shapes import has_subquery, joins_first, may_copy
 
 _MOST_BRANCHES = 8
 _IS_IRI = "!isLiteral(?v) && !isBlank(?v)"  # it has no triple terms
-_JOINED = tree.TriplePattern | tree.Group | tree.Graph | tree.Select | tree.Optional
+_JOINED = tree.TriplePattern | tree.Group | tree.Graph | tree.Select | tree.Optional | tree.Union
 
 
 def mend_patterns(query: tree.Query) -> tree.Query:

@@ -9,6 +9,7 @@ reaches, which the optimiser does not merge.
   `?x :p ?x`. `GROUP BY` splits groups after `OPTIONAL`. Their patterns are fenced.
 - `MINUS`, `EXISTS` and `NOT EXISTS` keep the wrong rows where either side has a subquery. They become a
   count under `OPTIONAL`, and a test of it.
+- Before an `OPTIONAL`, the ends of `?x :p ?x` may differ. That is fenced too.
 - A `FILTER` moves into an `OPTIONAL` that follows, and a join after one goes wrong. Both go before it.
 - A fence in an `OPTIONAL` loses the rows that have no match, unless a grouping stands between them.
 - A literal from a subquery comes out unbound, if an `OPTIONAL` has its variable only as a subject.
@@ -39,7 +40,7 @@ _NOTHING: frozenset[Var] = frozenset()
 
 
 def mend_subqueries(query: tree.Query) -> tree.Query:
-    """An equivalent query. Groups without a subquery stay as they are, and so does what `SERVICE` holds.
+    """An equivalent query. Most groups without a subquery stay as they are, as does what `SERVICE` holds.
 
     Raises `Untranslatable` for an `EXISTS` that Virtuoso is known to get wrong in every form.
     """
@@ -72,7 +73,7 @@ class _Mender:
 
         `optional`: whether it stands in an `OPTIONAL`, with no grouping between them.
         """
-        if not has_subquery(group):
+        if not has_subquery(group) and not (_has_loop(group) and _has(group, tree.Optional)):
             return group
         return _Steps(self, group, outer, optional).mended()
 
