@@ -1,7 +1,9 @@
 """Look-ups on one dataset for a rewriting: each has a limit on its rows and its time."""
 
 import asyncio
-from collections.abc import Iterable, Sequence
+import zlib
+from collections.abc import Hashable, Iterable, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from sparqlens.catalog import Catalog
@@ -146,3 +148,9 @@ def _places(term: Constant, kind: Kind) -> list[TriplePattern]:
     if kind is Kind.PROPERTY:
         return [TriplePattern(X, term, Y)]
     return [TriplePattern(term, _OTHER, Y), TriplePattern(X, _OTHER, term)]
+
+
+@lru_cache(8000)  # the rows of four samples
+def shuffled(key: Hashable) -> int:
+    """The same in every process, so that replicas rewrite alike and a cursor fits them all."""
+    return zlib.crc32(ascii(key).encode())

@@ -3,17 +3,15 @@
 An instance with no link is no evidence either way: the other dataset may not know of it.
 """
 
-import zlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice, product
 from typing import Self, TypeAlias
 
 from sparqlens.sparql.terms import IRI, Literal, Term, Var
 from sparqlens.sparql.traverse import walk
 from sparqlens.sparql.tree import Group, Values
-from sparqlens.vocab.lookups import Lookups, Row
+from sparqlens.vocab.lookups import Lookups, Row, shuffled
 from sparqlens.vocab.shapes.links import Sides
 from sparqlens.vocab.shapes.merit import harmonic_mean
 from sparqlens.vocab.shapes.portraits import Portrait, Resemblance, counterparts
@@ -54,7 +52,7 @@ class Fit:
     @property
     def room(self) -> float:
         """The F1 of two answers of these sizes, if one holds the other."""
-        return 2 * self.size / (1 + self.size)
+        return harmonic_mean(self.size, 1)
 
     @property
     def kinship(self) -> float:
@@ -92,10 +90,10 @@ class Evidence:
         whole = [key for key in keyed if None not in key]
         half = [key for key in keyed if None in key and any(key)]
         self._partial = len(whole) < _ENOUGH_WHOLE_ROWS and bool(half)
-        keys = sorted(whole + half if self._partial else whole, key=_shuffled)
+        keys = sorted(whole + half if self._partial else whole, key=shuffled)
         # Each example as the target would have it, with None for an end that has no link.
         self._examples = {key: tuple(_counterpart(term, links) for term in keyed[key]) for key in keys}
-        self._splits = len(keys) >= _ENOUGH_TO_SPLIT and len({_shuffled(key) % 3 == 0 for key in keys}) == 2
+        self._splits = len(keys) >= _ENOUGH_TO_SPLIT and len({shuffled(key) % 3 == 0 for key in keys}) == 2
         self.seen = {key: row for key, row in self._examples.items() if not self._is_held_out(key)}
 
     @classmethod
@@ -129,7 +127,7 @@ class Evidence:
             probed = await self._probe(self._sides.target, pattern, [self._examples[key] for key in wanted])
             found.update(key for keys in (await self.keys_of(probed)).values() for key in keys)
         if self.size >= ROWS:
-            claims = dict(sorted(claims.items(), key=lambda claim: _shuffled(claim[1][0]))[:_PROBED])
+            claims = dict(sorted(claims.items(), key=lambda claim: shuffled(claim[1][0]))[:_PROBED])
             asked = [tuple(map(_iri, key)) for keys in claims.values() for key in keys]
             probed = await self._probe(self._sides.source, self._pattern, asked)
             true.update(tuple(map(_cell, row)) for row in probed)
@@ -141,7 +139,7 @@ class Evidence:
             return harmonic_mean(sum(right) / len(right) if right else recall, recall)
 
         wrong = [row for row, k in claims.items() if true.isdisjoint(k) and not self._is_held_out(k[0])]
-        wrong.sort(key=lambda row: _shuffled(claims[row][0]))
+        wrong.sort(key=lambda row: shuffled(claims[row][0]))
         count, unseen = len(self._examples), score(True) if self._splits else None
         return Fit(score(False), unseen, count, count - len(self.seen), self._partial, *outline, tuple(wrong))
 
@@ -165,7 +163,7 @@ class Evidence:
         return tuple(found)
 
     def _is_held_out(self, key: Key) -> bool:
-        return self._splits and _shuffled(key) % 3 == 0
+        return self._splits and shuffled(key) % 3 == 0
 
     async def _probe(
         self, side: Lookups, pattern: Group, rows: Sequence[tuple[Term | None, ...]]
@@ -199,9 +197,3 @@ def _cell(term: Term | None) -> str | None:
 
 def _iri(cell: str | None) -> IRI | None:
     return IRI(cell[1:]) if cell and cell[0] == "<" else None
-
-
-@lru_cache(4 * ROWS)
-def _shuffled(key: Key) -> int:
-    """The same in every process, so that replicas rewrite alike and a cursor fits them all."""
-    return zlib.crc32(ascii(key).encode())

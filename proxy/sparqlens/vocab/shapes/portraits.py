@@ -3,18 +3,18 @@
 A date may be the same on both sides, and be that of a conference here and of its call for papers there.
 """
 
-import zlib
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from heapq import nsmallest
 from statistics import fmean
 from typing import NamedTuple, Self
 
+from sparqlens.catalog.survey import count, number
 from sparqlens.sparql.namespaces import RDF_TYPE, XSD_BOOLEAN
 from sparqlens.sparql.terms import IRI, Literal, Term, Var
-from sparqlens.sparql.tree import Aggregate, Bind, Call, Filter, TriplePattern
+from sparqlens.sparql.tree import Call, Filter, TriplePattern
 from sparqlens.table.algebra import Match, Slice, Summarize
-from sparqlens.vocab.lookups import Lookups, Row, one_of
+from sparqlens.vocab.lookups import Lookups, Row, one_of, shuffled
 from sparqlens.vocab.model import Kind, X
 from sparqlens.vocab.rules.context import VACUOUS
 from sparqlens.vocab.shapes.links import Links, Sides
@@ -25,7 +25,7 @@ _CLASSES = 64
 _FEW = 16  # members, whose texts are read too
 _TEXTS = 500
 _DOUBT = 0.25  # the weight of a mapping between classes whose names share nothing
-_CLASS, _COUNT, _P, _TEXT = map(Var, ("class", "count", "p", "text"))
+_CLASS, _P, _TEXT = map(Var, ("class", "p", "text"))
 _IS_NAMED = Filter(Call("ISIRI", (_CLASS,)))  # a reasoner may give each instance a blank class of its own
 
 
@@ -42,9 +42,7 @@ class Portrait:
     async def of(cls, side: Lookups, rows: Sequence[Row], column: int) -> Self:
         values = {row[column] for row in rows}
         iris = [value for value in values if isinstance(value, IRI)]
-        members = nsmallest(
-            _MEMBERS, iris, key=lambda iri: (zlib.crc32(ascii(iri.value).encode()), iri.value)
-        )
+        members = nsmallest(_MEMBERS, iris, key=lambda iri: (shuffled(iri.value), iri.value))
         return cls(
             len(values),
             sum(isinstance(value, Literal) for value in values) / max(len(values), 1),
@@ -146,11 +144,11 @@ async def counterparts(links: Links, side: Lookups, classes: Sequence[IRI]) -> l
 
 async def _classes(side: Lookups, members: Sequence[IRI]) -> dict[IRI, float]:
     typed = Match((one_of(X, members), TriplePattern(X, RDF_TYPE, _CLASS), _IS_NAMED))
-    counts = Summarize(typed, (_CLASS,), (Bind(Aggregate("COUNT", X, distinct=True), _COUNT),))
+    counts = Summarize(typed, (_CLASS,), (count("count", X.name),))
     shares = {
-        name: int(count.value) / len(members)
+        name: number(row, "count") / len(members)
         for row in await side.rows(Slice(counts, _CLASSES))
-        if isinstance(name := row.get(_CLASS.name), IRI) and isinstance(count := row[_COUNT.name], Literal)
+        if isinstance(name := row.get(_CLASS.name), IRI)
     }
     return {name: shares[name] for name in sorted(shares.keys() - VACUOUS, key=lambda iri: iri.value)}
 
