@@ -4,7 +4,7 @@ import pytest
 
 from sparqlens.errors import Untranslatable
 from sparqlens.vocab.rules import swaps
-from tests.rewriting.books import PREFIXES, Books, S, T, library, press, write
+from tests.rewriting.books import PREFIXES, S, T, library, press, write
 
 RULES = f"""VERSION 1
 PREFIX l: <{S}> PREFIX p: <{T}>
@@ -31,19 +31,6 @@ def settings(tmp_path_factory):
     (mapping,) = settings["mappings"]
     mapping |= {"files": [*mapping["files"], str(folder / "more.ttl")], "rules": [str(folder / "own.rules")]}
     return settings
-
-
-@pytest.fixture(scope="module")
-def books(settings):
-    with Books(settings) as books:
-        yield books
-
-
-@pytest.fixture(scope="module")
-def on_virtuoso(settings, virtuoso):
-    there = {"url": virtuoso.url, "default_graph": [virtuoso.load(*settings["datasets"]["press"]["files"])]}
-    with Books(settings | {"datasets": settings["datasets"] | {"press": there}}) as books:
-        yield books
 
 
 @pytest.mark.parametrize("store", ["books", "on_virtuoso"])

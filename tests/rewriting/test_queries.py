@@ -45,20 +45,6 @@ def settings(tmp_path_factory):
     return write(tmp_path_factory.mktemp("books"))
 
 
-@pytest.fixture(scope="module")
-def books(settings):
-    with Books(settings) as books:
-        yield books
-
-
-@pytest.fixture(scope="module")
-def on_virtuoso(settings, virtuoso):
-    graph = virtuoso.load(*settings["datasets"]["press"]["files"])
-    press = {"url": virtuoso.url, "default_graph": [graph]}
-    with Books(settings | {"datasets": settings["datasets"] | {"press": press}}) as books:
-        yield books
-
-
 @pytest.mark.parametrize("store", ["books", "on_virtuoso"])
 @pytest.mark.parametrize("query", QUERIES)
 def test_the_answer_is_the_sources_own(request, store, query):
