@@ -73,14 +73,13 @@ async def test_prometheus_scrapes_it_and_answers_every_query_of_the_dashboard(cl
 
         async def answer(query):
             """A scrape that takes longer than the interval hides every series until the next one."""
-            found = []
-            await until(lambda: found.extend(ask(query)) or found)
-            return found
+            return await until(lambda: ask(query))
 
         await answer('count_over_time(sparqlens_requests_total{status="400"}[1m]) > 1')
         (total,) = await answer('sum(sparqlens_requests_total{status="200"})')
         assert total["value"][1] == "1"
-        scraped = {each["metric"]["__name__"] for each in await answer('{__name__=~"sparqlens_.+"}')}
+        series = await answer('{job="sparqlens", __name__=~"sparqlens_.+"}')
+        scraped = {each["metric"]["__name__"] for each in series}
         assert metrics_in(json.dumps([DASHBOARD, RULES])) <= scraped
         for query in (target["expr"] for panel in DASHBOARD["panels"] for target in panel["targets"]):
             assert metrics_in(query)

@@ -38,8 +38,9 @@ class Gate:
 
 async def until(condition):
     async with asyncio.timeout(20):
-        while not condition():  # noqa: ASYNC110 - what it watches is on other threads
+        while not (found := condition()):  # noqa: ASYNC110 - what it watches is on other threads
             await asyncio.sleep(0.01)
+    return found
 
 
 async def ask_and_wait(client, version=b"1.1"):
